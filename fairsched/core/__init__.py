@@ -1,0 +1,1 @@
+"""What the five kinds share. Nothing in here is public."""
