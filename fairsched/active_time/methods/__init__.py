@@ -1,0 +1,1 @@
+"""One file for each way to find the time during which the machine is on."""
