@@ -1,0 +1,27 @@
+"""Rosters: who works which job."""
+
+from fairsched.core.kind import Kind
+from fairsched.roster.checker import check
+from fairsched.roster.methods import auto, local_search
+from fairsched.roster.problem import prepare
+from fairsched.roster.report import present
+from fairsched.roster.request import RosterRequest, RosterRow
+from fairsched.roster.samples import samples
+from fairsched.roster.score import score
+
+KIND = Kind(
+    name="roster",
+    summary="Who works which job",
+    goal="max",
+    request=RosterRequest,
+    row=RosterRow,
+    prepare=prepare,
+    score=score,
+    present=present,
+    check=check,
+    methods=[
+        auto.METHOD,
+        local_search.METHOD,
+    ],
+    warm_up=samples,
+)
