@@ -1,0 +1,28 @@
+"""When to hold public events, so that busy people can come."""
+
+from fairsched.core.kind import Kind
+from fairsched.events.checker import check
+from fairsched.events.methods import auto, greedy
+from fairsched.events.problem import prepare, score
+from fairsched.events.report import present
+from fairsched.events.request import EventRow, EventsRequest
+from fairsched.events.samples import warm_up
+from fairsched.events.survey import SHARDING
+
+KIND = Kind(
+    name="events",
+    summary="when to hold public events",
+    goal="max",
+    request=EventsRequest,
+    row=EventRow,
+    prepare=prepare,
+    score=score,
+    present=present,
+    check=check,
+    methods=[
+        auto.METHOD,
+        greedy.METHOD,
+    ],
+    warm_up=warm_up,
+    sharding=SHARDING,
+)
