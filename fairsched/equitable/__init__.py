@@ -1,10 +1,18 @@
 """Equitable scheduling: every client on time on as many days as can be promised."""
 
-from dataclasses import replace
-
 from fairsched.core.kind import Kind
 from fairsched.equitable.checker import check
-from fairsched.equitable.methods import auto
+from fairsched.equitable.methods import (
+    auto,
+    client_dp,
+    day_dp,
+    local_search,
+    matching,
+    mip,
+    pattern_ilp,
+    precedence_ilp,
+    spread,
+)
 from fairsched.equitable.plan import score
 from fairsched.equitable.preparation import prepare
 from fairsched.equitable.report import present
@@ -21,6 +29,16 @@ KIND = Kind(
     score=score,
     present=present,
     check=check,
-    methods=[auto.METHOD, replace(auto.METHOD, name="local_search")],
+    methods=[
+        auto.METHOD,
+        local_search.METHOD,
+        matching.METHOD,
+        day_dp.METHOD,
+        client_dp.METHOD,
+        pattern_ilp.METHOD,
+        precedence_ilp.METHOD,
+        spread.METHOD,
+        mip.METHOD,
+    ],
     warm_up=warm_up,
 )

@@ -61,7 +61,7 @@ def check(problem: Problem, rows: list[EquitableRow]) -> Verdict:
 
 def _slot(clock: Clock, offset: float) -> int | None:
     if not clock.calendar:
-        return int(offset) if offset.is_integer() else None
+        return None if offset % 1 else int(offset)
     slots = offset / clock.step * 60
     return round(slots) if abs(slots) < 2**63 and abs(slots - round(slots)) <= _ROUNDING + abs(slots) * 1e-15 else None
 

@@ -1,0 +1,114 @@
+"""For a level that is out of reach: few clients who cannot all have it, and the days on which they are in want.
+
+This is a deletion filter. Clients are left out, in ever smaller groups and the best served first, wherever the level
+is proven to be out of reach without them too.
+"""
+
+import numpy as np
+
+from fairsched.core.arrays import Ints
+from fairsched.core.errors import counted, listed
+from fairsched.core.search import Search
+from fairsched.core.state import plain
+from fairsched.equitable import interval_model
+from fairsched.equitable.bounds import counting_bound, price_bound
+from fairsched.equitable.filling import topped_up
+from fairsched.equitable.flow import augment, has_unit_jobs
+from fairsched.equitable.level import LevelSearch, bound_of, level_of
+from fairsched.equitable.problem import Problem
+from fairsched.equitable.relaxation import first_plan, relax
+
+_JOBS_A_ROUND = 300_000
+_JOBS_IN_ALL = 2_400_000
+_LEAST_JOBS_A_TRIAL = 40_000
+"""What a trial is charged however small it is."""
+_MOST_JOBS_FOR_A_MODEL = 150
+_MODEL_WORK = 0.02
+
+
+@plain
+class Bottleneck:
+    """`clients` are at all times proven to be too many for the level."""
+
+    clients: Ints
+    days: Ints
+    final: bool = False
+    group: int = 0
+    """How many clients the next trial leaves out; 0 before the first."""
+    position: int = 0
+    spent: int = 0
+
+
+def whole_request(problem: Problem, wanted: int) -> Bottleneck:
+    """All clients and days, unless one client alone explains it."""
+    possible = problem.runnable.sum(axis=0)
+    if possible.min() < wanted:
+        client = possible.argmin()
+        return Bottleneck(np.array([client]), np.flatnonzero(~problem.runnable[:, client]), final=True)
+    return Bottleneck(np.arange(problem.clients), np.arange(problem.days))
+
+
+def narrow(search: LevelSearch, wanted: int, bottleneck: Bottleneck) -> None:
+    """One round of trials."""
+    problem, round_ends = search.problem, bottleneck.spent + _JOBS_A_ROUND
+    if bottleneck.group == 0:
+        on_time = first_plan(problem, search.cached(relax)).on_time
+        bottleneck.clients = np.lexsort((problem.mean_duration, -on_time))
+        bottleneck.group = max(1, problem.clients // 2)
+    while bottleneck.spent < round_ends and not bottleneck.final:
+        clients, position = bottleneck.clients, bottleneck.position
+        others = np.delete(clients, slice(position, position + bottleneck.group))
+        if len(others) > 1 and _out_of_reach(_search_of(search, others), wanted):
+            bottleneck.clients = others
+        else:
+            bottleneck.position += bottleneck.group
+        if bottleneck.position >= len(bottleneck.clients):
+            bottleneck.position, bottleneck.group = 0, bottleneck.group // 2
+        bottleneck.spent += max(len(others) * problem.days, _LEAST_JOBS_A_TRIAL)
+        bottleneck.final = bottleneck.group == 0 or bottleneck.spent >= _JOBS_IN_ALL
+    if bottleneck.final:
+        bottleneck.days = _crowded_days(_search_of(search, bottleneck.clients))
+
+
+def describe(problem: Problem, wanted: int, bottleneck: Bottleneck) -> tuple[str, list[str]]:
+    """A sentence, and the ids of the clients followed by those of the days."""
+    clients = [problem.client_ids[client] for client in np.sort(bottleneck.clients)]
+    days = [problem.day_ids[day] for day in bottleneck.days]
+    on_days = f"on day{'s' * (len(days) != 1)} {listed(days)}"
+    if wanted > problem.days:
+        return f"Level {wanted} is out of reach, as the request has {counted(problem.days, 'day')}.", clients
+    if len(clients) == 1:
+        cause = f"{listed(clients)} has no job that can be on time {on_days}"
+    else:
+        cause = f"{listed(clients)} cannot all be on time on {counted(wanted, 'day')}, for want of room {on_days}"
+    return f"Level {wanted} is out of reach: {cause}.", [*clients, *days]
+
+
+def _search_of(search: LevelSearch, clients: Ints) -> LevelSearch:
+    """A search of its own for these clients alone, which ends when the run does."""
+    part: LevelSearch = Search(search.kind, search.problem.only(clients), search.options)
+    part.now, part.deadline, part.host, part.rng = search.now, search.deadline, search.host, search.rng
+    return part
+
+
+def _out_of_reach(part: LevelSearch, wanted: int) -> bool:
+    def undecided() -> bool:
+        part.check_interrupt()
+        return level_of(part) < wanted <= bound_of(part)
+
+    problem = part.problem
+    part.prove_bound(counting_bound(problem))
+    if undecided():
+        part.offer(first_plan(problem, part.cached(relax)))
+    step = augment if has_unit_jobs(problem) and not len(problem.arcs) else price_bound
+    state = None
+    while undecided() and (state := step(part, state)) is not None:
+        pass
+    if undecided() and problem.jobs <= _MOST_JOBS_FOR_A_MODEL and interval_model.fits(problem):
+        interval_model.improve(part, _MODEL_WORK, least_level=wanted)
+    return bound_of(part) < wanted
+
+
+def _crowded_days(part: LevelSearch) -> Ints:
+    plan = topped_up(part, first_plan(part.problem, part.cached(relax)))
+    return np.flatnonzero((part.problem.runnable & ~plan.runs).any(axis=1))

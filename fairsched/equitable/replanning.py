@@ -1,0 +1,85 @@
+"""A plan under local search: the arrays that the kernels of `moves` work on."""
+
+import numpy as np
+
+from fairsched.core.arrays import Ints
+from fairsched.core.randomness import new_stream
+from fairsched.equitable.level import LevelSearch
+from fairsched.equitable.moves import MOST_STATES, SHORTLIST, Aim, Board, Desk, Tables, sweep
+from fairsched.equitable.plan import Plan
+from fairsched.equitable.problem import Problem
+
+WORK_A_ROUND = 60_000_000
+"""Steps of the kernels, each a few nanoseconds."""
+
+
+class Replanner:
+    """Sweeps over the machines of all days, within one round's work. It changes `plan` in place."""
+
+    def __init__(self, search: LevelSearch, plan: Plan, most_work: int = WORK_A_ROUND) -> None:
+        self.plan = plan
+        self._tables = search.cached(_tables)
+        self._board = Board(plan.machine, plan.start, _positions(plan).astype(np.int32), plan.on_time)
+        self._desk = _desk(search.problem.clients)
+        self._rng, self._stream = search.rng, new_stream(search.rng)
+        self._most_work = most_work
+
+    @property
+    def on_time(self) -> Ints:
+        """Each client's on-time days as the plan stands."""
+        return self._board.on_time
+
+    @property
+    def spent(self) -> bool:
+        """Whether the round's work is used up."""
+        return bool(self._desk.work[0] >= self._most_work)
+
+    def all_lanes(self) -> Ints:
+        """Every machine of every day, in a random order."""
+        return self._rng.permutation(len(self._tables.lanes))
+
+    def sweep(self, aim: Aim, lanes: Ints) -> tuple[Ints, bool]:
+        """Replan these lanes. Give those that are still to do, and tell whether any gained."""
+        done, gained = sweep(self._tables, self._board, aim, self._desk, lanes, self._most_work, self._stream)
+        return lanes[done:], bool(gained)
+
+
+def _tables(problem: Problem) -> Tables:
+    days = np.repeat(np.arange(problem.days), problem.machines)
+    lanes = np.column_stack([days, np.arange(len(days)) - np.searchsorted(days, days)])
+    by_deadline = ~problem.release.any(axis=1) & (np.diff(problem.first_arc) == 0)
+    arcs = np.ascontiguousarray(problem.arcs)
+    return Tables(problem.duration, problem.release, problem.deadline, by_deadline, arcs, problem.first_arc, lanes)
+
+
+def _positions(plan: Plan) -> Ints:
+    order = np.lexsort((plan.start, plan.machine), axis=1)
+    machines, columns = np.take_along_axis(plan.machine, order, axis=1), np.arange(order.shape[1])
+    firsts = np.maximum.accumulate(columns * (np.diff(machines, axis=1, prepend=machines[:, :1]) != 0), axis=1)
+    positions = np.empty(order.shape, np.int64)
+    np.put_along_axis(positions, order, columns - firsts, axis=1)
+    return positions
+
+
+def _desk(clients: int) -> Desk:
+    ready, due, slot, sequence, latest, lineup = np.zeros((6, clients + 1), np.int64)
+    worth, key, marks = np.zeros((3, clients + 1))
+    times, subsets = np.zeros((2, 2, 2 * MOST_STATES), np.int64)
+    return Desk(
+        worth=worth,
+        ready=ready,
+        due=due,
+        slot=slot,
+        key=key,
+        optional=np.zeros(clients, np.bool_),
+        sequence=sequence,
+        marks=marks,
+        latest=latest,
+        lineup=lineup,
+        shortlist=np.zeros(SHORTLIST, np.int64),
+        scores=np.zeros(SHORTLIST),
+        times=times,
+        totals=np.zeros((2, 2 * MOST_STATES)),
+        subsets=subsets,
+        work=np.zeros(1, np.int64),
+    )
