@@ -52,16 +52,21 @@ def judge(request: RequestLike, result: Mapping[str, Any] | Result) -> Verdict:
     return Verdict(problems, None if problems else objective)
 
 
-def parse_request(request: object) -> tuple[Kind[Any, Any], Request]:
-    """A request's kind and model. This checks its shape; `open_driver` also checks its meaning."""
+def kind_of(request: object) -> Kind[Any, Any]:
+    """The kind that a request names."""
     fields = vars(request) if isinstance(request, Request) else request
     if not isinstance(fields, Mapping):
         check_depth(fields)
         raise RequestError(f"a request is an object with a kind, not {show(fields)}")
     with loading():
-        kind = get_kind(fields.get("kind"))
+        return get_kind(fields.get("kind"))
+
+
+def parse_request(request: Any) -> tuple[Kind[Any, Any], Request]:
+    """A request's kind and model. This checks its shape; `open_driver` also checks its meaning."""
+    kind, fields = kind_of(request), dict(request)
     enforce("max_items", sum(len(value) for value in fields.values() if isinstance(value, list)), "items")
-    model = validate(kind.request, dict(fields))
+    model = validate(kind.request, fields)
     enforce("max_time_limit", model.options.time_limit or 0, "seconds", ("options", "time_limit"))
     return kind, model
 

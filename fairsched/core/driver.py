@@ -1,7 +1,7 @@
 """The one driver of rounds. It owns limits, stopping, progress and checkpoints, for `solve` and for workers alike."""
 
 import contextlib
-import dataclasses
+import copy
 import math
 from collections.abc import Callable
 from typing import Any
@@ -111,7 +111,7 @@ class Driver:
 
     def result(self) -> Result:
         """The best so far, checked. Before the run has ended, it is the result that a stop would give."""
-        found = dataclasses.replace(self.search.findings)
+        found = copy.copy(self.search.findings)
         conflict = Conflict(message=found.conflict[0], ids=found.conflict[1]) if found.conflict else None
         scheduled = found.solution is not None and conflict is None
         with without_collector():

@@ -31,6 +31,8 @@ class Program:
 
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self.highs.setOptionValue("output_flag", False)
+        # A pool of threads would not survive the fork of a worker that has warmed up.
+        self.highs.setOptionValue("threads", 1)
         self._integral = False
 
     def add_columns(

@@ -1,8 +1,9 @@
 """Inner loops compiled by numba, which is not imported until one of them is called."""
 
+import contextlib
 import functools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, ParamSpec, TypeVar, cast
 
 from fairsched.core.loading import begin_loading, end_loading, loading
@@ -11,6 +12,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _lock = threading.RLock()
+_compile_notices: list[Callable[[], object]] = []
 
 
 class Kernel:
@@ -42,6 +44,17 @@ def kernel(function: Callable[P, T]) -> Callable[P, T]:
     return cast("Callable[P, T]", Kernel(function))
 
 
+@contextlib.contextmanager
+def when_compiling(notify: Callable[[], object]) -> Iterator[None]:
+    """Call `notify` once, the first time that a kernel is not in the cache and has to be compiled."""
+    _compile_notices.append(notify)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):
+            _compile_notices.remove(notify)
+
+
 @functools.cache
 def _compiler() -> Callable[[Callable[..., Any]], Any]:
     import numba
@@ -54,7 +67,16 @@ def _compiler() -> Callable[[Callable[..., Any]], Any]:
         def on_end(self, _event: object) -> None:
             end_loading()
 
+    class Notice(event.Listener):  # type: ignore[misc]
+        def on_start(self, _event: object) -> None:
+            while _compile_notices:
+                _compile_notices.pop()()
+
+        def on_end(self, _event: object) -> None:
+            pass
+
     event.register("numba:compiler_lock", Pause())
+    event.register("numba:compile", Notice())
 
     def compile_lazily(function: Callable[..., Any]) -> Any:
         try:

@@ -170,8 +170,9 @@ class Search(Generic[P, S]):
         found = self.findings
         if not found.guarantee_lasts or score.rank < found.rank:
             found.guarantee, found.guarantee_lasts = None, False
-        found.solution, found.method = solution, self.method
-        found.objective, found.rank = _builtin(score.objective), tuple(map(_builtin, score.rank))
+        objective, rank = _builtin(score.objective), tuple(map(_builtin, score.rank))
+        # In one step, because another thread may be copying the findings to save them.
+        vars(found).update(solution=solution, method=self.method, objective=objective, rank=rank)
         self.host.improved()
 
 

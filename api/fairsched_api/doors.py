@@ -1,0 +1,55 @@
+"""Where the API and Flower may listen, and whom they answer when they ask for no login."""
+
+import ipaddress
+import os
+import re
+import socket
+
+from fairsched.core.errors import RequestError, show
+from fairsched.core.limits import PREFIX
+from fairsched_worker.settings import Settings
+
+LOOPBACK = "127.0.0.1"
+
+
+def is_loopback(host: str) -> bool:
+    """Whether a host, without a port, can only mean this machine."""
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def check_exposure(settings: Settings, host: str, *, has_login: bool) -> None:
+    """Refuse to serve other machines without a login, unless the operator has asked for just that."""
+    if not (has_login or settings.allow_unauthenticated or is_loopback(host)):
+        raise RequestError(
+            f"on {host} anybody could use it with no token: set {PREFIX}TOKENS, "
+            f"or {PREFIX}ALLOW_UNAUTHENTICATED=true if that is what you want"
+        )
+
+
+def foreign_caller(settings: Settings, host: str, origin: str | None) -> str | None:
+    """Why a call with these headers is refused by a server with no login, or None."""
+    if not (settings.allow_unauthenticated or is_loopback(re.sub(r":\d+$", "", host))):
+        return f"with no tokens set, the Host has to be localhost or a loopback address, not {show(host)}"
+    if origin is not None and origin.partition("://")[2].lower() != host.lower():
+        return f"with no tokens set, pages from the Origin {show(origin)} may not call"
+    return None
+
+
+def listen(host: str, port: int, option: str = "--port") -> socket.socket:
+    """A listening socket, or an error that names the cause."""
+    try:
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
+        )
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "the host is not known"
+        raise RequestError(f"cannot listen on {host} port {port}: {cause}; choose another with {option}") from None
+
+
+def free_port() -> int:
+    """A loopback port that nothing listens on now."""
+    with listen(LOOPBACK, 0) as probe:
+        return int(probe.getsockname()[1])

@@ -1,0 +1,70 @@
+"""The service's Prometheus metrics."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, product
+from typing import TypeVar, get_args
+
+from prometheus_client import Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.registry import Collector
+
+from fairsched.kinds import KIND_NAMES
+from fairsched_worker.records import FINAL_STATES, State
+from fairsched_worker.runs import SOLVE_BUCKETS
+from fairsched_worker.status import Status, read_status
+from fairsched_worker.store import AWAY, Store
+
+Family = TypeVar("Family", CounterMetricFamily, GaugeMetricFamily)
+
+
+class ServiceCollector(Collector):
+    """Reads the metrics from Redis at each scrape."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            status = read_status(self._store)
+        except AWAY:
+            status = None
+        yield GaugeMetricFamily("fairsched_redis_up", "Whether Redis answers.", int(status is not None))
+        if status is not None:
+            yield from describe(status)
+
+
+def describe(status: Status) -> Iterator[Metric]:
+    """The metrics of a snapshot."""
+    gauges = {
+        "queue_depth": ("Runs that wait for a worker.", status.waiting),
+        "oldest_wait_seconds": ("How long the longest-waiting run has waited.", status.oldest_wait),
+        "workers": ("Live workers.", len(status.workers)),
+        "worker_slots": ("Chunks that the live workers can run at once.", sum(each.slots for each in status.workers)),
+        "consuming": ("Whether a worker is really consuming.", int(status.consuming)),
+        "webhooks_pending": ("Webhooks that are due or wait for a retry.", status.webhooks_due),
+    }
+    for name, (text, value) in gauges.items():
+        yield GaugeMetricFamily(f"fairsched_{name}", text, value)
+
+    def counted(family: type[Family], name: str, counter: str, text: str, **labels: Sequence[str]) -> Family:
+        metric = family(f"fairsched_{name}", text, labels=list(labels))
+        combinations: list[tuple[str, ...]] = list(product(*labels.values()))
+        for values in combinations:
+            metric.add_metric(values, status.counters.get(":".join((counter, *values)), 0))
+        return metric
+
+    counter = CounterMetricFamily
+    yield counted(GaugeMetricFamily, "runs", "runs", "Stored runs.", kind=KIND_NAMES, state=get_args(State))
+    yield counted(counter, "runs_finished", "finished", "Runs that have ended.", kind=KIND_NAMES, state=FINAL_STATES)
+    yield counted(counter, "recoveries", "recoveries", "Runs put back to work.", lost=("lease", "message"))
+    yield counted(counter, "webhooks", "webhooks", "Webhook attempts.", outcome=("delivered", "retried", "given_up"))
+    yield _solve_times(status.counters)
+
+
+def _solve_times(counters: dict[str, float]) -> Metric:
+    metric = HistogramMetricFamily("fairsched_solve_seconds", "Solving time of finished runs.", labels=["kind"])
+    limits = [*map(str, map(float, SOLVE_BUCKETS)), "+Inf"]
+    for kind in KIND_NAMES:
+        counts = accumulate(counters.get(f"solves:{kind}:{bucket}", 0) for bucket in range(len(limits)))
+        metric.add_metric([kind], list(zip(limits, counts, strict=True)), counters.get(f"seconds:{kind}", 0))
+    return metric

@@ -1,0 +1,1 @@
+"""The parts of the service as processes on one machine."""
