@@ -2,7 +2,15 @@
 
 from fairsched.core.kind import Kind
 from fairsched.roster.checker import check
-from fairsched.roster.methods import auto, local_search
+from fairsched.roster.methods import (
+    auto,
+    bag_filling,
+    deadline_round_robin,
+    local_search,
+    max_nash,
+    round_robin,
+    unit_matching,
+)
 from fairsched.roster.problem import prepare
 from fairsched.roster.report import present
 from fairsched.roster.request import RosterRequest, RosterRow
@@ -22,6 +30,11 @@ KIND = Kind(
     methods=[
         auto.METHOD,
         local_search.METHOD,
+        max_nash.METHOD,
+        bag_filling.METHOD,
+        unit_matching.METHOD,
+        deadline_round_robin.METHOD,
+        round_robin.METHOD,
     ],
     warm_up=samples,
 )

@@ -190,10 +190,10 @@ def submit(search: RosterSearch, roster: Roster) -> bool:
     return search.offer(roster)
 
 
-def claim(search: RosterSearch, bound: float = math.inf) -> None:
+def claim(search: RosterSearch, bound: float | None = None) -> None:
     """Record the bound on welfare, or a tighter one that is given, and optimality where the best so far meets it."""
     problem, rank, objective = search.problem, best_rank(search), search.findings.objective or 0.0
-    search.prove_bound(max(objective, min(bound, _welfare_bound(problem, rank)) * (1 + _ROUNDING)))
+    search.prove_bound(max(objective, min(bound or math.inf, _welfare_bound(problem, rank)) * (1 + _ROUNDING)))
     reached = (search.findings.bound or 0.0) <= objective * (1 + 3 * _ROUNDING)
     if reached and facts(problem).complete and counts_are_best(problem, rank):
         search.prove_optimal()

@@ -105,6 +105,39 @@ def fill(board: Board, order: Ints) -> None:
             seat(board, taker, job, when)
 
 
+@inner
+def released_from(board: Board, time: int) -> int:
+    """The first job that is released at `time` or later."""
+    low, high = 0, len(board.flags)
+    while low < high:
+        middle = (low + high) >> 1
+        if board.jobs[middle].release < time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@entry
+def take_turns(board: Board, clocks: Ints) -> bool:
+    """Each person in turn takes the job that they can finish first after their clock. Tell whether anyone did."""
+    moved = False
+    for person in range(len(clocks)):
+        clock, chosen, finish = clocks[person], -1, NEVER
+        for job in range(released_from(board, clock - board.tally[0].widest_slack), len(board.flags)):
+            task = board.jobs[job]
+            if task.release >= finish:
+                break
+            wanted = task.taken < task.seats and max(clock, task.release) + task.duration < finish
+            if wanted and board.flags[job, person] & (ABLE | HELD) == ABLE:
+                end = first_start(board, person, job, clock) + task.duration
+                chosen, finish = (job, end) if end < finish else (chosen, finish)
+        if chosen >= 0:
+            seat(board, person, chosen, finish - board.jobs[chosen].duration)
+        clocks[person], moved = finish, moved or chosen >= 0
+    return moved
+
+
 @entry
 def count_obstacles(board: Board, allowed: Bools, jobs: Ints, counts: Ints) -> None:
     """For each job, how many of the allowed people who are not on it each rule keeps from it."""

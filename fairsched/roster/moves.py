@@ -17,7 +17,7 @@ from fairsched.roster.board import (
     unseat,
 )
 from fairsched.roster.compiling import inner
-from fairsched.roster.filling import appeal
+from fairsched.roster.filling import appeal, released_from
 
 _LONGEST_MOVE = 40
 _LONGEST_EXCHANGE = 24
@@ -163,18 +163,6 @@ def _hand_on(board: Board, stream: Stream, job: int) -> bool:
 
 
 @inner
-def _released_from(board: Board, time: int) -> int:
-    low, high = 0, len(board.flags)
-    while low < high:
-        middle = (low + high) >> 1
-        if board.jobs[middle].release < time:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@inner
 def _refill(board: Board, stream: Stream, person: int, time: int) -> None:
     """Give a person who lost work at `time` the best of some free seats: the few there are, or those in the gap."""
     who, tally = board.people[person], board.tally[0]
@@ -183,9 +171,9 @@ def _refill(board: Board, stream: Stream, person: int, time: int) -> None:
         at, high = position(board, person, time), len(board.flags)
         if at > who.first_work:
             before = board.jobs[board.work[at - 1]]
-            low = _released_from(board, before.start + before.duration + who.rest - tally.widest_slack)
+            low = released_from(board, before.start + before.duration + who.rest - tally.widest_slack)
         if at < who.last_work:
-            high = _released_from(board, board.jobs[board.work[at]].start - who.rest)
+            high = released_from(board, board.jobs[board.work[at]].start - who.rest)
     best, most, offset = -1, -1.0, below(stream, high - low)
     for step in range(min(high - low, _MOST_OFFERED)):
         at = low + (offset + step) % (high - low)

@@ -17,8 +17,9 @@ from fairsched.roster.bounds import RosterSearch, best_rank, claim, counts_are_b
 from fairsched.roster.capacity import value_steps
 from fairsched.roster.facts import facts, new_board
 from fairsched.roster.greedy import completed
-from fairsched.roster.model import RosterModel
+from fairsched.roster.model import RosterModel, can_model
 from fairsched.roster.score import Roster, relative_weight, totals
+from fairsched.roster.walks import choices
 
 PRECISION = 1e-7
 """No roster's welfare is higher than an optimal one's by more than this part of it."""
@@ -26,7 +27,8 @@ PRECISION = 1e-7
 _UNITS = 1e9
 _MOST_STEPS = 5_000
 _ALL_STEPS = 40
-_SETTINGS = {"linearization_level": 2, "cp_model_probing_level": 0, "max_presolve_iterations": 1}
+# The presolve of OR-Tools 9.15 calls some feasible models infeasible when their coefficients are as large as these.
+_SETTINGS = {"cp_model_presolve": False, "linearization_level": 2, "cp_model_probing_level": 0}
 
 
 @plain
@@ -38,6 +40,11 @@ class Proof:
     counts_proven: bool = False
     visited: tuple[list[float], ...] = ()
     """Each person's total in the solutions so far."""
+
+
+def is_provable(search: RosterSearch, most_choices: int) -> bool:
+    """Whether there is something left to prove, in a model of at most this size."""
+    return not search.settled and choices(search.problem) <= most_choices and can_model(search.problem)
 
 
 def prove(search: RosterSearch, proof: Proof) -> Proof | None:

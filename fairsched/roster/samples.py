@@ -17,6 +17,9 @@ def samples() -> list[dict[str, Any]]:
     return [
         _request("auto", people, pinned),
         _request("local_search", people, jobs),
+        _request("bag_filling", people, jobs),
+        _request("deadline_round_robin", people, jobs),
+        _request("unit_matching", [{"id": "a"}], units),
     ]
 
 

@@ -64,7 +64,7 @@ def read_staff(request: RosterRequest, clock: Clock, span: tuple[int, int]) -> l
             earlier[tag] = earlier.get(tag, 0) + count
         reach = _reach(rules, request.day_length or 2 * 86_400 // clock.step + 1)
         near = [worked for worked in history if span[0] - reach <= worked.end and worked.start <= span[1] + reach]
-        staff.append(Person(rules, absences, sorted(near), earlier))
+        staff.append(Person(rules, absences, sorted(near, key=lambda worked: worked.start), earlier))
     _check_day_length(request, clock, staff)
     return staff
 

@@ -6,11 +6,9 @@ from fairsched.core.request import AUTO
 from fairsched.roster.bounds import RosterSearch
 from fairsched.roster.greedy import first_roster, try_every_roster
 from fairsched.roster.methods.local_search import NAME, even_out, first_cycle, improve, is_uneven
-from fairsched.roster.model import can_model
 from fairsched.roster.problem import Problem
-from fairsched.roster.proof import Proof, prove
+from fairsched.roster.proof import Proof, is_provable, prove
 from fairsched.roster.score import Roster
-from fairsched.roster.walks import choices
 
 _QUICK_WORK = 0.2
 _MOST_CHOICES_FOR_QUICK_PROOF = 1_000
@@ -25,16 +23,12 @@ def _long_proof(search: RosterSearch, proof: Proof | None) -> Proof | None:
     return prove(search, proof or Proof(search.budget / 2))
 
 
-def _provable(search: RosterSearch, most_choices: int) -> bool:
-    return not search.settled and choices(search.problem) <= most_choices and can_model(search.problem)
-
-
 _after_first_roster = chain(
     Stage(NAME, first_cycle),
-    Stage("max_nash", _quick_proof, lambda search: _provable(search, _MOST_CHOICES_FOR_QUICK_PROOF)),
+    Stage("max_nash", _quick_proof, lambda search: is_provable(search, _MOST_CHOICES_FOR_QUICK_PROOF)),
     Stage(NAME, improve),
     Stage(None, even_out, is_uneven),
-    Stage("max_nash", _long_proof, lambda search: _provable(search, _MOST_CHOICES_FOR_PROOF)),
+    Stage("max_nash", _long_proof, lambda search: is_provable(search, _MOST_CHOICES_FOR_PROOF)),
     Stage(None, even_out, lambda search: search.findings.method == "max_nash" and is_uneven(search)),
 )
 
