@@ -21,7 +21,7 @@ from fairsched.equitable.problem import Problem
 
 _STEPS_A_ROUND = 4_000_000
 _NO_PLACE = 0
-_NO_JOB = -1
+_DEAD_END = 2**31
 
 
 class _Network(NamedTuple):
@@ -108,7 +108,7 @@ def _no_flow(problem: Problem) -> Flow:
     places, clients = problem.jobs + 1, problem.clients
     return Flow(
         place=np.full(problem.jobs, _NO_PLACE, np.int32),
-        holder=np.full(places, _NO_JOB, np.int32),
+        holder=np.zeros(places, np.int32),
         free=np.arange(places, dtype=np.int32),
         alive=np.arange(places, dtype=np.int32),
         on_time=np.zeros(clients, np.int64),
@@ -189,23 +189,24 @@ def _run_phases(network: _Network, phase: _Phase, most_steps: int) -> None:
 def _gain_day(network: _Network, phase: _Phase, root: int) -> bool:
     """Search depth first. A job that is pushed out moves within its day, or its client takes another day instead."""
     days, path, depth = len(network.time), phase.path, 0
-    path[0], phase.on_path[root] = ~root, True
+    path[0] = ~root
     while depth >= 0:
         node = np.int64(path[depth])
+        client = ~node if node < 0 else node // days
         if node < 0:
-            onward = _next_job(network, phase, ~node)
-            phase.on_path[~node] = onward != _NO_JOB
-        elif (place := _find(phase.free, network.last[node])) >= network.first[node]:
-            _shift_along(phase, depth, place)
+            onward = _next_job(network, phase, client)
+            phase.on_path[client] = onward != _DEAD_END
+        elif _find(phase.free, network.last[node]) >= network.first[node]:
+            _shift_along(phase, depth, _find(phase.free, network.last[node]))
             return True
-        elif phase.jobs_left[node // days] > 0 and not phase.on_path[node // days]:
-            depth += 1
-            path[depth] = ~(node // days)
-            continue
+        elif phase.jobs_left[client] > 0 and not phase.on_path[client]:
+            onward = ~client
         else:
             onward = _next_holder(network, phase, node)
-        depth += -1 if onward == _NO_JOB else 1
-        if onward != _NO_JOB:
+        if onward == _DEAD_END:
+            depth -= 1
+        else:
+            depth += 1
             path[depth] = onward
     return False
 
@@ -225,7 +226,7 @@ def _next_job(network: _Network, phase: _Phase, client: int) -> int:
         job = client * days + phase.next_job[client]
         if phase.place[job] == _NO_PLACE:
             return int(job)
-    return _NO_JOB
+    return _DEAD_END
 
 
 @kernel
@@ -239,7 +240,7 @@ def _next_holder(network: _Network, phase: _Phase, job: int) -> int:
         if phase.alive[place] == place:
             return int(phase.holder[place])
         place = _find(phase.unseen, network.last[job])
-    return _NO_JOB
+    return _DEAD_END
 
 
 @kernel
