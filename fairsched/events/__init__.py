@@ -2,7 +2,7 @@
 
 from fairsched.core.kind import Kind
 from fairsched.events.checker import check
-from fairsched.events.methods import auto, greedy
+from fairsched.events.methods import auto, continuous_greedy, exact, greedy, local_search
 from fairsched.events.problem import prepare, score
 from fairsched.events.report import present
 from fairsched.events.request import EventRow, EventsRequest
@@ -22,6 +22,9 @@ KIND = Kind(
     methods=[
         auto.METHOD,
         greedy.METHOD,
+        continuous_greedy.METHOD,
+        local_search.METHOD,
+        exact.METHOD,
     ],
     warm_up=warm_up,
     sharding=SHARDING,

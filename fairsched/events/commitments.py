@@ -32,6 +32,13 @@ class Entries:
             self.offsets[first : last + 1] - part.start, self.start[part], self.end[part], self.duration[part]
         )
 
+    def of_some(self, people: Ints) -> "Entries":
+        """The entries of these people."""
+        counts = self.offsets[people + 1] - self.offsets[people]
+        offsets = np.concatenate(([0], counts.cumsum()))
+        chosen = np.arange(offsets[-1]) + (self.offsets[people] - offsets[:-1]).repeat(counts)
+        return Entries(offsets, self.start[chosen], self.end[chosen], self.duration[chosen])
+
     def owners(self) -> Ints:
         """The person of each entry."""
         return np.arange(len(self.offsets) - 1).repeat(self.offsets[1:] - self.offsets[:-1])

@@ -1,6 +1,7 @@
 """Attendance as a function of an event's start. Sums are of whole numbers, so their order does not matter."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,15 +18,26 @@ _SHAPES_AT_ONCE = 16
 _USUAL_BENDS = 2**14
 
 
+@dataclass(frozen=True)
 class Curve:
-    """A piecewise linear function that is 0 far to either side."""
+    """A piecewise linear function that is 0 far to either side: its value at each start, and its slope after it."""
 
-    def __init__(self, parts: Sequence[Ints], scale: float = 1.0) -> None:
+    starts: Ints
+    values: Floats
+    slopes: Floats
+
+    @staticmethod
+    def of(parts: Sequence[Ints], scale: float = 1.0) -> "Curve":
         """The sum of lists of bends, divided by `scale`."""
         bends = summed(parts)
-        self.starts = np.concatenate(([VACANT // 2], bends[:, 0]))
-        self.slopes = np.concatenate(([0], bends[:, 1].cumsum())) / scale
-        self.values = np.concatenate(([0], (self.slopes[:-1] * (self.starts[1:] - self.starts[:-1])).cumsum()))
+        starts = np.concatenate(([VACANT // 2], bends[:, 0]))
+        slopes = np.concatenate(([0], bends[:, 1].cumsum())) / scale
+        return Curve(starts, np.concatenate(([0], (slopes[:-1] * (starts[1:] - starts[:-1])).cumsum())), slopes)
+
+    def __sub__(self, other: "Curve") -> "Curve":
+        starts = np.union1d(self.starts, other.starts)
+        ours, theirs = (curve.slopes[curve.starts.searchsorted(starts, "right") - 1] for curve in (self, other))
+        return Curve(starts, self.at(starts) - other.at(starts), ours - theirs)
 
     def at(self, starts: Ints) -> Floats:
         """The values at these starts."""

@@ -77,6 +77,12 @@ def in_stretches(people: People) -> People:
     return dataclasses.replace(people, rows=_rows(edges, people.tasks, owners[edges[:-1]]))
 
 
+def row_spans(people: People) -> Ints:
+    """From the start of each row's first segment to the end of its last. No row may be empty."""
+    first, last = people.rows[:, FIRST_SEGMENT], people.rows[:, LAST_SEGMENT] - 1
+    return np.column_stack((people.segments[first, 0], people.segments[last, 1]))
+
+
 def _cut(spans: Ints, slots: Ints) -> Ints:
     slots = np.sort(slots)
     cuts = slots[contains(spans, slots)]

@@ -23,6 +23,8 @@ EVERYONE = 0
 """The audience of an event that names none."""
 
 _DEFAULT_STEP = 15 * 60
+_FINEST_SHARE = 1024
+"""Weights that are whole multiples of its inverse, such as 0.5, add up without rounding."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,11 @@ class Problem:
         return list(groups.values())
 
     @cached_property
+    def shape_count(self) -> int:
+        """The number of different shapes among the movable events."""
+        return len({self.shape(event) for event in self.movable})
+
+    @cached_property
     def total_weight(self) -> float:
         """Of all people."""
         return math.fsum(self.weights.tolist())
@@ -103,10 +110,11 @@ class Problem:
         """Whether every attendance is a whole number that floats hold exactly."""
         return self.ceiling < 2**53 and bool((self.weights == np.floor(self.weights)).all())
 
-    @property
+    @cached_property
     def margin(self) -> float:
         """The rounding error to allow for in a sum of attendances."""
-        return 0.0 if self.integral else 1e-12 * self.ceiling
+        exact = self.integral or (self.ceiling * _FINEST_SHARE < 2**53 and not (self.weights * _FINEST_SHARE % 1).any())
+        return 0.0 if exact else 1e-12 * self.ceiling
 
     def shape(self, event: int) -> tuple[int, int]:
         """Duration and audience: all that an event's attendance depends on, besides its start."""

@@ -13,7 +13,7 @@ from fairsched.events.people import People
 from fairsched.events.placing import clear_of, free_starts
 from fairsched.events.plans import overbooking_warnings, personal_plan
 from fairsched.events.problem import EVERYONE, UNPLACED, Problem, Schedule
-from fairsched.events.survey import all_shards, answer, combine, held_by, pass_work, question
+from fairsched.events.survey import all_shards, answer, combine, held_by, question, survey_work
 from fairsched.events.timeline import as_spans, intersection, paired
 from fairsched.events.turnout import REASONS, Turnout, find_turnout
 
@@ -85,7 +85,7 @@ def _alternatives(problem: Problem, shards: list[People], starts: Ints) -> list[
         asked = question(problem, held_by(problem, placed), events)
         return combine(asked, [answer(people, asked) for people in shards]).curves
 
-    large = len(problem.movable) * (pass_work(problem, 1) + 20 * len(starts)) > _MOST_WORK_ON_ALTERNATIVES
+    large = len(problem.movable) * survey_work(problem, 1) > _MOST_WORK_ON_ALTERNATIVES
     shared = curves_beside(starts, problem.movable) if large else None
     found: list[list[dict[str, Any]]] = [[] for _ in starts]
     for event in problem.movable:
@@ -103,7 +103,7 @@ def _availability(problem: Problem, shards: list[People]) -> list[dict[str, Any]
     """The mean number of people who could spare a slot, were there no events, in a bounded number of buckets."""
     buckets, nothing = _buckets(problem), np.zeros((0, 3), np.int64)
     ones = (np.ones(len(people.weights), np.int64) for people in shards)
-    curve = Curve(
+    curve = Curve.of(
         [find_bends(people, each, nothing, [(1, EVERYONE)])[0] for people, each in zip(shards, ones, strict=True)]
     )
     edges = problem.timeline.to_open(buckets)

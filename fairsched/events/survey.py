@@ -19,6 +19,10 @@ from fairsched.events.timeline import FAR
 
 EventSearch = Search[Problem, Schedule]
 
+SECOND = 20_000_000
+"""Very roughly the units of work that take a second. Rounds are sized in these, never by the clock."""
+ROUND_WORK = SECOND // 8
+
 _FEWEST_PEOPLE_TO_SHARE = 3000
 _SHARD_WORK = 700_000
 _MOST_SHARDS = 32
@@ -26,11 +30,11 @@ _MOST_SHARDS = 32
 
 @plain
 class Lottery:
-    """Makes a question random: for each person and each of `draws`, every held event counts with that `chance`."""
+    """Makes a question random: for each person and each of `draws`, each held event counts with its chance."""
 
     seed: int
     draws: int
-    chance: float
+    chances: Floats
 
 
 @plain
@@ -83,7 +87,9 @@ def question(
 
 def combine(asked: Question, answers: Sequence[Answer]) -> Survey:
     """Add up the shards' answers."""
-    curves = {shape: Curve([each.bends[at] for each in answers], asked.scale) for at, shape in enumerate(asked.shapes)}
+    curves = {
+        shape: Curve.of([each.bends[at] for each in answers], asked.scale) for at, shape in enumerate(asked.shapes)
+    }
     totals = [
         math.fsum(term for each in answers for term in each.attendances[at]) for at in range(len(asked.schedules))
     ]
@@ -134,21 +140,22 @@ def _drawn(people: People, held: Ints, lottery: Lottery) -> tuple[People, Ints]:
     generator = np.random.PCG64(lottery.seed).advance(people.first * lottery.draws * len(held))
     rows, invited = people.rows.repeat(lottery.draws, axis=0), people.invited.repeat(lottery.draws, axis=0)
     rows[:, PERSON] = np.arange(len(rows))
-    drew = np.random.Generator(generator).random((len(rows), len(held))) < lottery.chance
+    drew = np.random.Generator(generator).random((len(rows), len(held))) < lottery.chances
     columns = np.ascontiguousarray(np.hstack((invited, drew & invited[:, held[:, 2]])))
     copies = dataclasses.replace(people, rows=rows, invited=columns, weights=people.weights.repeat(lottery.draws))
     return copies, np.column_stack((held[:, :2], invited.shape[1] + np.arange(len(held))))
 
 
-def pass_work(problem: Problem, shapes: int) -> int:
-    """The work of one survey of that many shapes, in units of very roughly 50 ns."""
-    return (len(problem.tasks.start) + len(problem.busy.start) + 4 * len(problem.people)) * (2 + shapes)
+def survey_work(problem: Problem, shapes: int) -> int:
+    """The work of one survey of that many shapes."""
+    entries = len(problem.tasks.start) + len(problem.busy.start) + 4 * len(problem.people)
+    return (entries + 1000) * (2 + shapes) + 10 * len(problem.terms)
 
 
 def shard_count(problem: Problem) -> int:
     """One for a small request; else an even number, each worth sending to another process."""
     count = len(problem.people)
-    wanted = pass_work(problem, len({problem.shape(event) for event in problem.movable})) // _SHARD_WORK
+    wanted = survey_work(problem, problem.shape_count) // _SHARD_WORK
     shares = min(wanted + wanted % 2, _MOST_SHARDS) if count >= _FEWEST_PEOPLE_TO_SHARE and wanted > 1 else 1
     # `gather` lays a shard's people on one line, which has to stay short of `FAR`.
     return max(shares, -(-count // ((FAR - 1) // (problem.timeline.length + 1))))

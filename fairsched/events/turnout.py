@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsched.core.arrays import Bools, Ints
-from fairsched.events.attendance import FIRST_SEGMENT, LAST_SEGMENT, attendances, choose_attended
-from fairsched.events.people import People, in_stretches
+from fairsched.events.attendance import attendances, choose_attended
+from fairsched.events.people import People, in_stretches, row_spans
 from fairsched.events.problem import Problem
 from fairsched.events.survey import holding
 from fairsched.events.timeline import paired
@@ -50,10 +50,7 @@ def find_turnout(problem: Problem, people: People, starts: Ints) -> Turnout:
 
 def _alone(problem: Problem, people: People, starts: Ints) -> Ints:
     """People by events: how much of it they could attend if it were the only one."""
-    begins, ends = (
-        people.segments[people.rows[:, FIRST_SEGMENT], 0],
-        people.segments[people.rows[:, LAST_SEGMENT] - 1, 1],
-    )
+    begins, ends = row_spans(people).T.copy()
     alone = np.zeros((len(starts), len(people.invited)), np.int64)
     for event, start in enumerate(starts):
         rows = people.rows.compress((begins < start + problem.durations[event]) & (ends > start), axis=0)
