@@ -5,6 +5,7 @@ from fairsched.equitable.checker import check
 from fairsched.equitable.methods import (
     auto,
     client_dp,
+    column_generation,
     day_dp,
     local_search,
     matching,
@@ -38,6 +39,7 @@ KIND = Kind(
         pattern_ilp.METHOD,
         precedence_ilp.METHOD,
         spread.METHOD,
+        column_generation.METHOD,
         mip.METHOD,
     ],
     warm_up=warm_up,

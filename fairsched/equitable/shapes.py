@@ -18,12 +18,17 @@ def precedences(problem: Problem) -> str | None:
     return _first_day(problem, np.diff(problem.first_arc) > 0, "has precedences")
 
 
+def releases(problem: Problem) -> str | None:
+    """On each day, one release for all jobs."""
+    return _first_day(problem, problem.release.any(axis=1), "has jobs with different releases")
+
+
 def several_windows(problem: Problem) -> str | None:
     """On each day, one machine, and one release and one deadline for all jobs."""
     own_deadlines = problem.runnable & (problem.deadline != problem.closing[:, None])
     return (
         _first_day(problem, problem.machines > 1, "has several machines")
-        or _first_day(problem, problem.release.any(axis=1), "has jobs with different releases")
+        or releases(problem)
         or _first_day(problem, own_deadlines.any(axis=1), "has jobs with different deadlines")
     )
 

@@ -1,11 +1,111 @@
+"""The best result that the time allows: a plan and a bound at once, then the methods that suit the request's shape.
+
+Unit jobs without precedences go to the flow, which settles everything. Otherwise cheap stages come before dear ones,
+each only while a higher level is still in doubt, and spare room is filled before the long stages and after them.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from fairsched.core.chain import Stage, Step, chain
 from fairsched.core.kind import Method
-from fairsched.equitable.methods import local_search
+from fairsched.core.request import AUTO
+from fairsched.equitable.bounds import price_bound
+from fairsched.equitable.filling import fill
+from fairsched.equitable.flow import augment
+from fairsched.equitable.level import LevelSearch, is_open, level_of
+from fairsched.equitable.methods import (
+    client_dp,
+    column_generation,
+    day_dp,
+    local_search,
+    matching,
+    mip,
+    pattern_ilp,
+    precedence_ilp,
+    spread,
+)
+from fairsched.equitable.plan import Plan
+from fairsched.equitable.problem import Problem
+from fairsched.equitable.promise import promising
+
+_SHORT_PATIENCE = 40
+_PATIENCE = 1500
+_MOST_CELLS = 20_000_000
+_MOST_VARIABLES = 10_000
+_MOST_JOBS_TO_SPREAD = 300_000
+_DIVE_WORK_A_SECOND = 7e8
+_PROGRAM_JOBS_A_SECOND = 2_500
+_PATTERN_ATTEMPTS = 2
+
+
+def _is_flow(search: LevelSearch) -> bool:
+    return matching.METHOD.refusal(search.problem) is None
+
+
+def _may_fill(search: LevelSearch) -> bool:
+    """The flow leaves no room, and a plan below `k` is not shown."""
+    return not _is_flow(search) and level_of(search) >= (search.problem.request.k or 0)
+
+
+def _suited(method: Method[Problem, Plan], step: Step, small: Callable[[LevelSearch], bool] | None = None) -> Stage:
+    def when(search: LevelSearch) -> bool:
+        return is_open(search) and method.refusal(search.problem) is None and (small is None or small(search))
+
+    return Stage(method.name, step, when)
+
+
+def _until(step: Step, enough: Callable[[LevelSearch, Any], bool]) -> Step:
+    """The step, given up once its state shows that it has had its share."""
+
+    def limited(search: LevelSearch, state: Any) -> Any:
+        state = step(search, state)
+        return None if state is None or enough(search, state) else state
+
+    return limited
+
+
+def _few_attempts(step: Step) -> Step:
+    return _until(step, lambda _, attempts: attempts >= _PATTERN_ATTEMPTS)
+
+
+def _program_suits(search: LevelSearch) -> bool:
+    return int(search.problem.runnable.sum()) <= _PROGRAM_JOBS_A_SECOND * search.budget
+
+
+_STAGES = (
+    Stage(matching.METHOD.name, augment, _is_flow),
+    _suited(local_search.METHOD, local_search.begin),
+    _suited(local_search.METHOD, price_bound),
+    _suited(spread.METHOD, spread.spread, lambda search: search.problem.jobs <= _MOST_JOBS_TO_SPREAD),
+    _suited(local_search.METHOD, local_search.climbing(_SHORT_PATIENCE)),
+    Stage(None, fill, lambda search: is_open(search) and _may_fill(search)),
+    _suited(day_dp.METHOD, day_dp.try_level, lambda search: day_dp.cells(search.problem) <= _MOST_CELLS),
+    _suited(client_dp.METHOD, client_dp.tabulate, lambda search: client_dp.cells(search.problem) <= _MOST_CELLS),
+    _suited(
+        pattern_ilp.METHOD,
+        _few_attempts(pattern_ilp.solve_program),
+        lambda search: pattern_ilp.variables(search.problem) <= _MOST_VARIABLES,
+    ),
+    _suited(
+        precedence_ilp.METHOD,
+        _few_attempts(precedence_ilp.solve_program),
+        lambda search: precedence_ilp.variables(search.problem) <= _MOST_VARIABLES,
+    ),
+    _suited(
+        column_generation.METHOD,
+        _until(column_generation.descend, lambda search, dive: dive.work >= _DIVE_WORK_A_SECOND * search.budget),
+    ),
+    _suited(local_search.METHOD, local_search.climbing(_PATIENCE)),
+    _suited(mip.METHOD, mip.solve_program, _program_suits),
+    Stage(None, fill, _may_fill),
+)
 
 METHOD = Method(
-    name="auto",
+    name=AUTO,
     applies_to="any request",
-    guarantee="a bound",
-    running_time="linear",
+    guarantee="always a bound; exact for jobs of one length without precedences, and wherever it closes the gap",
+    running_time="within the time limit",
     source="ours",
-    step=local_search.METHOD.step,
+    step=promising(chain(*_STAGES)),
 )

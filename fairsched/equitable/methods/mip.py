@@ -22,7 +22,7 @@ from fairsched.equitable.promise import promising
 NAME = "mip"
 
 _MOST_JOBS = 200_000
-_LONGEST_LINEAR_DAY = 100_000
+_LONGEST_LINEAR_DAY = 10_000
 """Up to here, HiGHS's tolerance of a millionth cannot hide a grain of time."""
 _FIRST_WORK = 0.5
 
