@@ -2,7 +2,20 @@
 
 from fairsched.collective.checker import check
 from fairsched.collective.costs import score
-from fairsched.collective.methods import auto, borda, pta_copeland, pta_minimax, pta_ranked_pairs
+from fairsched.collective.methods import (
+    assignment,
+    auto,
+    borda,
+    branch_and_bound,
+    lagrangian,
+    local_search,
+    mip,
+    pta_copeland,
+    pta_minimax,
+    pta_ranked_pairs,
+    shortest_first,
+    subset_dp,
+)
 from fairsched.collective.problem import prepare
 from fairsched.collective.report import present
 from fairsched.collective.request import CollectiveRequest, CollectiveRow
@@ -21,6 +34,13 @@ KIND = Kind(
     check=check,
     methods=[
         auto.METHOD,
+        local_search.METHOD,
+        shortest_first.METHOD,
+        assignment.METHOD,
+        subset_dp.METHOD,
+        lagrangian.METHOD,
+        branch_and_bound.METHOD,
+        mip.METHOD,
         borda.METHOD,
         pta_copeland.METHOD,
         pta_minimax.METHOD,

@@ -38,6 +38,11 @@ def end_times(sizes: Ints, order: Ints) -> Ints:
     return ends
 
 
+def shortest_first(problem: Problem) -> Ints:
+    """The jobs by rising size, and equal ones in the request's order."""
+    return np.argsort(problem.sizes, kind="stable")
+
+
 def ballot_costs(problem: Problem, order: Ints) -> Floats:
     """The cost to a voter of each ballot, in floats."""
     costs = np.zeros(len(problem.counts))
@@ -59,9 +64,14 @@ def exact_costs(problem: Problem, order: Ints) -> Numbers:
         ranks = np.ascontiguousarray(problem.ranks[:, order].T)
         overtaken = np.array([(ranks[place:] < ranks[place]).sum(axis=0) for place in range(len(order))])
         return np.asarray(problem.sizes[order].astype(numbers) @ overtaken.astype(numbers))
-    due, ends, penalty = problem.derived(due_times), end_times(problem.sizes, order)[:, None], problem.penalty
-    gaps = penalty.late * np.maximum(ends - due.last, 0) + penalty.early * np.maximum(due.first - ends, 0)
-    return np.asarray((gaps.astype(numbers) ** penalty.power).sum(axis=0))
+    return np.asarray(delay_costs(problem, order, problem.sizes[order].cumsum(), numbers).sum(axis=0))
+
+
+def delay_costs(problem: Problem, jobs: Numbers, ends: Numbers, numbers: type[Any] = np.float64) -> Numbers:
+    """For each of these jobs, at its end, the cost to each ballot."""
+    due, (late, early, power), ends = problem.derived(due_times), problem.penalty, ends[:, None]
+    gaps = late * np.maximum(ends - due.last[jobs], 0) + early * np.maximum(due.first[jobs] - ends, 0)
+    return np.asarray(gaps.astype(numbers) ** power if power else (gaps > 0).astype(numbers))
 
 
 def total_cost(problem: Problem, costs: Numbers) -> float:
@@ -77,6 +87,13 @@ def norm(problem: Problem, costs: Numbers) -> float:
     if not (largest := magnitudes.max(initial=0)):
         return 0.0
     return float(largest * ((magnitudes / largest) ** problem.exponent @ problem.counts) ** (1 / problem.exponent))
+
+
+def aggregated(problem: Problem, costs: Floats) -> float:
+    """The ballots' costs as one, in floats."""
+    if problem.aggregate == "lp":
+        return norm(problem, costs)
+    return float(costs.max() if problem.aggregate == "max" else costs @ problem.counts)
 
 
 def score(problem: Problem, order: Ints) -> Score:

@@ -160,7 +160,8 @@ def _aggregate(request: CollectiveRequest, warnings: list[str]) -> tuple[Aggrega
     if aggregate == "lp":
         if request.p is not None and request.p < 1:
             raise RequestError(f"the norm for lp is at least 1, not {show(request.p)}", ("p",))
-        return aggregate, request.p or 2.0
+        costs_have_one_sign = request.rule != "lateness"
+        return "sum" if request.p == 1 and costs_have_one_sign else aggregate, request.p or 2.0
     if request.rule == "borda":
         return aggregate, request.p or 1.0
     if request.p is not None:

@@ -1,0 +1,43 @@
+"""A first order and a first bound, in time proportional to the ballots. Every search starts here."""
+
+import numpy as np
+
+from fairsched.collective.costs import due_times, shortest_first, total_cost
+from fairsched.collective.descent import descend
+from fairsched.collective.folding import summed
+from fairsched.collective.problem import CollectiveSearch, Problem
+from fairsched.collective.proof import best_order, offer, prove
+
+_DESCENT_WORK = 10**8
+
+
+def open_search(search: CollectiveSearch) -> None:
+    """Offer the order of mean due times and the shortest jobs first, unless there already is an order."""
+    if search.best is not None:
+        return
+    problem = search.problem
+    mean_due = np.einsum("jb,b->j", problem.derived(due_times).last, problem.counts.astype(np.float64))
+    offer(search, np.argsort(mean_due, kind="stable"))
+    if len(problem.jobs) < 2 or not problem.voters:
+        search.prove_optimal()
+        return
+    offer(search, shortest_first(problem))
+    prove(search, _floor(problem))
+
+
+def open_and_descend(search: CollectiveSearch) -> None:
+    """`open_search`, and a descent on the plain sum: the good order that an exact method needs to rule others out."""
+    if search.best is None:
+        open_search(search)
+        if not search.settled:
+            offer(search, descend(search.problem.derived(summed), best_order(search), search.rng, _DESCENT_WORK, 50))
+
+
+def _floor(problem: Problem) -> float:
+    """Only lateness can be negative. It is at least the least sum of ends, less the sum of the last due times."""
+    if problem.rule != "lateness" or problem.aggregate == "lp":
+        return 0
+    numbers = np.int64 if problem.ceiling < 2**63 else object
+    least_ends = sum(np.sort(problem.sizes).cumsum().tolist())
+    floors = least_ends - problem.derived(due_times).last.sum(axis=0, dtype=numbers)
+    return total_cost(problem, floors) if problem.aggregate == "sum" else int(floors.max())
