@@ -11,6 +11,7 @@ from fastapi import FastAPI
 
 from fairsched.kinds import KIND_NAMES, get_kind
 from fairsched_api import doors
+from fairsched_api.dashboard import add_dashboard
 from fairsched_api.server import health, openapi, run_routes
 from fairsched_api.server.access import LocalCallersOnly
 from fairsched_api.server.changes import Changes
@@ -34,12 +35,14 @@ def create_app(store: Store) -> FastAPI:
         summary="Fair schedules, checked and with proofs.",
         version=version("fairsched"),
         lifespan=lifespan,
+        docs_url=None,
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.store, app.state.changes = store, Changes(store)
     app.include_router(run_routes.router)
     app.include_router(health.router)
+    add_dashboard(app)
     answer_with_problems(app)
     openapi.complete(app)
     if not store.settings.tokens:
