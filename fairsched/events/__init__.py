@@ -6,8 +6,8 @@ from fairsched.events.methods import auto, continuous_greedy, exact, greedy, loc
 from fairsched.events.problem import prepare, score
 from fairsched.events.report import present
 from fairsched.events.request import EventRow, EventsRequest
+from fairsched.events.review import SHARDING, reviewed
 from fairsched.events.samples import warm_up
-from fairsched.events.survey import SHARDING
 
 KIND = Kind(
     name="events",
@@ -19,13 +19,7 @@ KIND = Kind(
     score=score,
     present=present,
     check=check,
-    methods=[
-        auto.METHOD,
-        greedy.METHOD,
-        continuous_greedy.METHOD,
-        local_search.METHOD,
-        exact.METHOD,
-    ],
+    methods=[reviewed(module.METHOD) for module in (auto, greedy, continuous_greedy, local_search, exact)],
     warm_up=warm_up,
     sharding=SHARDING,
 )

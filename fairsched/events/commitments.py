@@ -1,10 +1,8 @@
-"""Everyone's busy time and tasks, read from the request a column at a time, because there may be millions."""
+"""Everyone's busy time and tasks, in slots."""
 
-import contextlib
-from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain, repeat
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,6 +10,7 @@ import numpy as np
 from fairsched.core.arrays import Bools, Ints
 from fairsched.core.clock import Clock
 from fairsched.core.errors import Path, RequestError, show
+from fairsched.events.columns import Column, offsets_of, table_of
 from fairsched.events.request import Attendee
 from fairsched.events.timeline import as_spans
 
@@ -46,84 +45,78 @@ class Entries:
 
 def read_tasks(people: Sequence[Attendee], clock: Clock) -> Entries:
     """All tasks. One with no duration fills its window, which then snaps outward like busy time."""
-    table = _Table(people, "tasks", clock)
-    if any(table.column("id")):
+    reader = _Reader(people, "tasks", clock)
+    if "id" in reader.table.keys:
         _refuse_duplicate_ids(people)
-    given = table.column("duration")
-    fills = np.array([duration is None for duration in given] if None in given else np.zeros(len(given)), np.bool_)
-    start, end = table.intervals(outward=fills)
+    given = reader.table.column("duration")
+    fills = np.zeros(len(given), np.bool_)
+    if isinstance(given, list):
+        fills[:] = [duration is None for duration in given]
+        given = [duration for duration in given if duration is not None]
+    start, end = reader.intervals(outward=fills)
     duration, stated = end - start, np.flatnonzero(~fills)
-    duration[stated] = table.lengths([value for value in given if value is not None], stated)
-    return Entries(table.offsets, start, end, duration)
+    duration[stated] = reader.lengths(given, stated)
+    return Entries(reader.table.offsets, start, end, duration)
 
 
 def read_busy(people: Sequence[Attendee], clock: Clock) -> Entries:
     """All busy spans, with weekly patterns expanded."""
-    table = _Table(people, "busy", clock)
-    if all(len(span) == 2 and "start" in span and "end" in span for span in table.entries):
-        offsets, (start, end) = table.offsets, table.intervals(outward=np.ones(len(table.entries), np.bool_))
+    reader = _Reader(people, "busy", clock)
+    table = reader.table
+    if table.keys <= {"start", "end"} and sum(map(len, table.entries)) == 2 * len(table.entries):
+        offsets, (start, end) = table.offsets, reader.intervals(outward=np.ones(len(table.entries), np.bool_))
     else:
         lists = [clock.spans(spans, ("people", at, "busy"), "outward") for at, spans in enumerate(table.lists)]
-        offsets, (start, end) = _offsets(lists), as_spans(list(chain.from_iterable(lists))).T
+        offsets, (start, end) = offsets_of(lists), as_spans(list(chain.from_iterable(lists))).T
     return Entries(offsets, start, end, end - start)
 
 
-class _Table:
-    """One list field of all people. The clock sees each distinct text once, and whatever looks wrong."""
+class _Reader:
+    """Turns the columns of a table into slots. The clock sees each distinct text once, and whatever looks wrong."""
 
-    def __init__(self, people: Sequence[Any], field: str, clock: Clock) -> None:
-        self.field, self.clock = field, clock
-        self.lists = [person.get(field) or () for person in people]
-        self.offsets = _offsets(self.lists)
-        self.entries = list(chain.from_iterable(self.lists))
-
-    def column(self, key: str) -> list[Any]:
-        return list(map(dict.get, self.entries, repeat(key)))
+    def __init__(self, people: Sequence[Attendee], field: str, clock: Clock) -> None:
+        self.table, self.field, self.clock = table_of(people, field), field, clock
 
     def intervals(self, outward: Bools) -> tuple[Ints, Ints]:
         start, end = self._instants("start", ~outward), self._instants("end", outward)
         # Snapping outward turns a span that runs backwards within one calendar slot into that slot.
         for entry in np.flatnonzero(end - start <= int(self.clock.calendar)).tolist():
-            self.clock.interval(self.entries[entry], self._path(entry), "outward")
+            self.clock.interval(self.table.entries[entry], self._path(entry), "outward")
         return start, np.maximum(start, end)
 
-    def lengths(self, values: list[Any], entries: Ints) -> Ints:
-        def read(at: int) -> int:
-            return self.clock.length(values[at], (*self._path(entries[at]), "duration"))
+    def lengths(self, values: Column, entries: Ints) -> Ints:
+        def read(at: int, value: Any) -> int:
+            return self.clock.length(value, (*self._path(entries[at]), "duration"))
 
         lengths = self._slots(values, np.ones(len(values), np.bool_), read)
         if not lengths.all():
-            read(int(lengths.argmin()))
+            read(int(lengths.argmin()), 0)
         return lengths
 
     def _instants(self, key: str, round_up: Bools) -> Ints:
-        def read(at: int) -> int:
-            return self.clock.instant(values[at], (*self._path(at), key), "up" if round_up[at] else "down")
+        def read(at: int, value: Any) -> int:
+            return self.clock.instant(value, (*self._path(at), key), "up" if round_up[at] else "down")
 
-        values = self.column(key)
-        return self._slots(values, round_up, read)
+        return self._slots(self.table.column(key), round_up, read)
 
-    def _slots(self, values: list[Any], round_up: Bools, read: Callable[[int], int]) -> Ints:
-        if not self.clock.calendar:
-            with contextlib.suppress(TypeError):
-                return np.array(array("q", values), np.int64)
-        known: tuple[dict[str, int], ...] = ({}, {})
+    def _slots(self, values: Column, round_up: Bools, read: Callable[[int, Any], int]) -> Ints:
+        if not isinstance(values, list):
+            if not self.clock.calendar:
+                return values
+            values = values.tolist()
+        known: tuple[dict[int | str, int], ...] = ({}, {})
         slots = []
         for at, (value, up) in enumerate(zip(values, round_up.tolist(), strict=True)):
             if (slot := known[up].get(value)) is None:
-                slot = read(at)
-                if isinstance(value, str):  # The two datetimes of a repeated hour compare as equal.
+                slot = read(at, value)
+                if isinstance(value, int | str):  # The two datetimes of a repeated hour compare as equal.
                     known[up][value] = slot
             slots.append(slot)
         return np.array(slots, np.int64)
 
     def _path(self, entry: int) -> Path:
-        person = int(self.offsets.searchsorted(entry, "right")) - 1
-        return "people", person, self.field, int(entry - self.offsets[person])
-
-
-def _offsets(lists: Sequence[Sequence[object]]) -> Ints:
-    return np.cumsum([0, *map(len, lists)])
+        person = int(self.table.offsets.searchsorted(entry, "right")) - 1
+        return "people", person, self.field, int(entry - self.table.offsets[person])
 
 
 def _refuse_duplicate_ids(people: Sequence[Attendee]) -> None:

@@ -24,6 +24,8 @@ class People:
     """Spans of free time, in order for each person, inside which no task's window starts or ends."""
     tasks: Ints
     """A range of segments and an amount of work, by deadline for each person."""
+    busy: Ints
+    """A person and one of their busy spans, to tell why they are absent."""
     invited: Bools
     weights: Floats
     excess: Floats
@@ -42,9 +44,8 @@ def gather(problem: Problem, first: int, last: int) -> People:
     given = problem.tasks.of(first, last)
     release, deadline = on_line(given)
     rigid = given.duration >= deadline - release
-    not_busy = intersection(
-        paired(origins[:-1], origins[1:] - 1), complement(paired(*on_line(problem.busy.of(first, last))))
-    )
+    busy = paired(*on_line(problem.busy.of(first, last)))
+    not_busy = intersection(paired(origins[:-1], origins[1:] - 1), complement(busy))
     free = intersection(not_busy, complement(paired(release[rigid], deadline[rigid])))
 
     order = np.flatnonzero(~rigid)[deadline[~rigid].argsort(kind="stable")]
@@ -64,7 +65,8 @@ def gather(problem: Problem, first: int, last: int) -> People:
     excess = np.bincount(given.owners(), given.duration, last - first) - rigid_work - per_person(release, fitted)
     rows = _rows(starts.searchsorted(origins), tasks, np.arange(last - first))
     invited, weights = problem.invited[first:last], problem.weights[first:last]
-    return People(first, rows, segments % (length + 1), tasks, invited, weights, excess)
+    busy = np.column_stack((busy[:, 0] // (length + 1), busy % (length + 1)))
+    return People(first, rows, segments % (length + 1), tasks, busy, invited, weights, excess)
 
 
 def in_stretches(people: People) -> People:

@@ -53,8 +53,8 @@ class Problem:
     weights: Floats
     busy: Entries
     tasks: Entries
-    shards: dict[tuple[int, int], Any] = field(default_factory=dict)
-    """The shards that have been made, which the rounds and the report share."""
+    memo: dict[object, Any] = field(default_factory=dict, init=False)
+    """Shards and their replies, which the rounds leave for the report. All of it can be worked out again."""
 
     @property
     def allow_overlap(self) -> bool:

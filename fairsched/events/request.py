@@ -1,12 +1,13 @@
 """The request for times of public events, and a row of its schedule."""
 
-from typing import Annotated, Literal, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import Field, with_config
+from pydantic import Field, ValidatorFunctionWrapHandler, field_validator, with_config
 from typing_extensions import TypedDict
 
 from fairsched.core.fields import CLOSED, Amount, Duration, Flag, Id, Instant, Interval, Span, Window
 from fairsched.core.request import Request
+from fairsched.events.columns import skim
 
 
 @with_config(CLOSED)
@@ -51,6 +52,11 @@ class EventsRequest(Request):
     personal_plans: Flag | None = Field(
         None, description="Whether the report says when each person does each task. By default, up to 1,000 people."
     )
+
+    @field_validator("people", mode="wrap")
+    @classmethod
+    def _skim_people(cls, people: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        return skim({"busy": Span, "tasks": AttendeeTask}, people, validate)
 
 
 class EventRow(TypedDict):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsched.core.arrays import Floats, Ints
-from fairsched.core.kind import Sharding
 from fairsched.core.search import Search
 from fairsched.core.state import plain
 from fairsched.events.attendance import PERSON, attendances
@@ -24,7 +23,7 @@ SECOND = 20_000_000
 ROUND_WORK = SECOND // 8
 
 _FEWEST_PEOPLE_TO_SHARE = 3000
-_SHARD_WORK = 700_000
+_SHARD_WORK = 400_000
 _MOST_SHARDS = 32
 
 
@@ -118,7 +117,7 @@ def measured(search: EventSearch, *choices: Ints) -> Schedule:
 def answer(people: People, asked: Question) -> Answer:
     """One shard's part of a survey."""
     arrays = people.rows, people.segments, people.tasks, people.invited
-    totals = [_exact_terms(people.weights * attendances(*arrays, held)) for held in asked.schedules]
+    totals = [exact_terms(people.weights * attendances(*arrays, held)) for held in asked.schedules]
     held = asked.held
     if asked.lottery is not None:
         people, held = _drawn(people, held, asked.lottery)
@@ -127,7 +126,8 @@ def answer(people: People, asked: Question) -> Answer:
     )
 
 
-def _exact_terms(numbers: Floats) -> list[float]:
+def exact_terms(numbers: Floats) -> list[float]:
+    """A few floats with exactly the same sum, so that a total does not depend on the shards."""
     rest, terms = numbers.tolist(), []
     while term := math.fsum(rest):
         terms.append(term)
@@ -163,17 +163,8 @@ def shard_count(problem: Problem) -> int:
 
 def shard(problem: Problem, index: int, count: int) -> People:
     """One of `count` equal shares of the people."""
-    if (index, count) not in problem.shards:
+    if (index, count) not in problem.memo:
         first, last = (len(problem.people) * edge // count for edge in (index, index + 1))
-        problem.shards[index, count] = gather(problem, first, last)
-    people: People = problem.shards[index, count]
+        problem.memo[index, count] = gather(problem, first, last)
+    people: People = problem.memo[index, count]
     return people
-
-
-def all_shards(problem: Problem) -> list[People]:
-    """Everyone, for work that stays in this process."""
-    count = shard_count(problem)
-    return [shard(problem, index, count) for index in range(count)]
-
-
-SHARDING = Sharding(count=shard_count, shard=shard, evaluate=answer)

@@ -1,67 +1,76 @@
 """Who attends which slots of a finished schedule, and why the others cannot."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from fairsched.core.arrays import Bools, Ints
+from fairsched.core.state import plain
 from fairsched.events.attendance import attendances, choose_attended
 from fairsched.events.people import People, in_stretches, row_spans
-from fairsched.events.problem import Problem
-from fairsched.events.survey import holding
+from fairsched.events.survey import exact_terms
 from fairsched.events.timeline import paired
 
 REASONS = ("busy", "tasks", "other_events")
+MOST_ABSENT_LISTED = 100
 
 
-class Turnout(NamedTuple):
-    """One shard's part in a schedule."""
+@plain
+class Turnout:
+    """One shard's part in one event."""
 
-    attended: Ints
-    """Person, start and end of each span that someone attends, in open slots and by person."""
-    slots: Ints
-    """People by events: how much of it they attend."""
-    reasons: Ints
-    """People by events: an index into `REASONS` for an invited person who misses some of it, else -1."""
+    attendance: list[float]
+    """Terms whose exact sum is the weighted attendance."""
+    reasons: list[int]
+    """For each of `REASONS`, how many invited people miss some of the event for it."""
+    absent: list[list[int]]
+    """The first few of them, as person, reason and the slots that they do attend."""
 
 
-def find_turnout(problem: Problem, people: People, starts: Ints) -> Turnout:
-    """Each person keeps their most attendance, and gives it first to the events that they could attend in full."""
-    people, ends = in_stretches(people), starts + problem.durations
-    invited = people.invited[:, problem.audiences]
-    could = _alone(problem, people, starts) == problem.durations
-    edges = np.unique(np.concatenate((starts, ends)))
+def find_turnouts(people: People, events: Ints) -> tuple[list[Turnout], Ints]:
+    """A turnout for each row of start, end and audience, and the person, start and end of each span attended.
+
+    Each person keeps their most attendance, and gives it first to the events that they could attend in full.
+    """
+    people, (starts, ends, audiences) = in_stretches(people), events.T
+    invited = people.invited[:, audiences].T
+    could = _alone(people, events) == (ends - starts)[:, None]
+    edges = np.unique(events[:, :2])
     parts, firsts, lasts = paired(edges[:-1], edges[1:]), edges.searchsorted(starts), edges.searchsorted(ends)
-    wishes = np.zeros((len(invited), len(parts)), np.int64)
+    wishes = np.zeros((len(parts), len(people.weights)), np.int64)
     for event, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
-        wish = invited[:, event, None].astype(np.int64) + could[:, event, None]
-        wishes[:, first:last] = np.maximum(wishes[:, first:last], wish)
+        np.maximum(wishes[first:last], invited[event].astype(np.int64) + could[event], out=wishes[first:last])
 
     attended = np.empty((len(people.segments) + wishes.size + 1, 3), np.int64)
-    attended = attended[: choose_attended(people.rows, people.segments, people.tasks, parts, wishes, attended)]
-    before = np.zeros((len(invited), len(edges)), np.int64)
-    cells = attended[:, 0] * len(edges) + edges.searchsorted(attended[:, 1], "right")
+    count = choose_attended(people.rows, people.segments, people.tasks, parts, wishes.T.copy(), attended)
+    attended = attended[:count].copy()
+    before = np.zeros((len(edges), len(people.weights)), np.int64)
+    cells = edges.searchsorted(attended[:, 1], "right") * len(people.weights) + attended[:, 0]
     np.add.at(before.ravel(), cells, attended[:, 2] - attended[:, 1])
-    before = before.cumsum(axis=1)
-    slots = (before[:, lasts] - before[:, firsts]) * invited
-    reasons = np.where(could, 2, np.where(_busy_during(problem, people, starts), 0, 1))
-    return Turnout(attended, slots, np.where(invited & (slots < problem.durations), reasons, -1))
+    before = before.cumsum(axis=0)
+    slots = (before[lasts] - before[firsts]) * invited
+    attended[:, 0] += people.first
+    return [_turnout(people, *each) for each in zip(events, slots, could, strict=True)], attended
 
 
-def _alone(problem: Problem, people: People, starts: Ints) -> Ints:
-    """People by events: how much of it they could attend if it were the only one."""
+def _turnout(people: People, event: Ints, slots: Ints, could: Bools) -> Turnout:
+    start, end, audience = event
+    owners, busy_from, busy_until = people.busy.T
+    reasons = np.full(len(slots), REASONS.index("tasks"))
+    reasons[owners[(busy_from < end) & (busy_until > start)]] = REASONS.index("busy")
+    reasons[could] = REASONS.index("other_events")
+    absent = np.flatnonzero(people.invited[:, audience] & (slots < end - start))
+    listed = absent[:MOST_ABSENT_LISTED]
+    return Turnout(
+        exact_terms(people.weights * slots),
+        np.bincount(reasons[absent], minlength=len(REASONS)).tolist(),
+        np.column_stack((people.first + listed, reasons[listed], slots[listed])).tolist(),
+    )
+
+
+def _alone(people: People, events: Ints) -> Ints:
+    """Events by people: how much of it they could attend if it were the only one."""
     begins, ends = row_spans(people).T.copy()
-    alone = np.zeros((len(starts), len(people.invited)), np.int64)
-    for event, start in enumerate(starts):
-        rows = people.rows.compress((begins < start + problem.durations[event]) & (ends > start), axis=0)
-        held = holding(problem, np.array([event]), starts[event : event + 1])
-        alone[event] = attendances(rows, people.segments, people.tasks, people.invited, held)
-    return alone.T
-
-
-def _busy_during(problem: Problem, people: People, starts: Ints) -> Bools:
-    busy = problem.busy.of(people.first, people.first + len(people.invited))
-    owners, clashes = busy.owners(), np.zeros((len(people.invited), len(starts)), np.bool_)
-    for event, start in enumerate(problem.timeline.to_request(starts)):
-        clashes[owners[(busy.start < start + problem.durations[event]) & (busy.end > start)], event] = True
-    return clashes
+    alone = np.zeros((len(events), len(people.invited)), np.int64)
+    for at, (start, end, _) in enumerate(events):
+        rows = people.rows.compress((begins < end) & (ends > start), axis=0)
+        alone[at] = attendances(rows, people.segments, people.tasks, people.invited, events[at : at + 1])
+    return alone
