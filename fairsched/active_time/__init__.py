@@ -1,7 +1,7 @@
 """Active time: finish every job with the machine on for as little time as possible."""
 
 from fairsched.active_time import checker, problem, report, samples
-from fairsched.active_time.methods import auto, greedy
+from fairsched.active_time.methods import auto, exact, greedy, nested, unit
 from fairsched.active_time.request import ActiveTimeRequest, ActiveTimeRow
 from fairsched.core.kind import Kind
 
@@ -15,9 +15,6 @@ KIND = Kind(
     score=problem.score,
     present=report.present,
     check=checker.check,
-    methods=[
-        auto.METHOD,
-        greedy.METHOD,
-    ],
+    methods=[auto.METHOD, greedy.METHOD, nested.METHOD, unit.METHOD, exact.METHOD],
     warm_up=samples.warm_up,
 )

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from fairsched.active_time import network
 from fairsched.active_time.network import NONE, Network
-from fairsched.active_time.sweeps import dispatch
+from fairsched.active_time.dispatch import dispatch
 from fairsched.active_time.timeline import Periods, Pieces, Runs, depth, running_total, spread
 from fairsched.active_time.workload import Workload
 from fairsched.core.arrays import Bools, Ints
+from fairsched.core.limits import enforce
 from fairsched.core.state import plain
 
 Poll = Callable[[], None]
@@ -19,6 +21,7 @@ Poll = Callable[[], None]
 
 _EFFORT = 12_000_000
 _EFFORT_PER_CELL = 12
+_NUMBERS_PER_CELL = 10
 
 
 @plain
@@ -36,7 +39,9 @@ class Flow:
     def of(workload: Workload, pieces: Pieces, missing: Ints) -> Flow:
         """A partial schedule with every slot open. Runs are also cut where its pieces end, so no order is lost."""
         runs = Runs.cut_at(workload.release, workload.deadline, pieces.starts, pieces.ends)
-        piece, places = spread(runs.at(pieces.starts), runs.at(pieces.ends))
+        firsts, lasts = runs.at(pieces.starts), runs.at(pieces.ends)
+        enforce("max_cells", _NUMBERS_PER_CELL * int((lasts - firsts).sum()), "cells in the jobs' flow", ("jobs",))
+        piece, places = spread(firsts, lasts)
         return Flow(runs, runs.lengths, pieces.jobs[piece], places, runs.lengths[places], missing)
 
     @property
@@ -78,6 +83,12 @@ class Closing:
         position, sealed = net.tally[["position", "sealed"]].item()
         return Closing(_flow(net, self.flow.runs), net.runs["least"][:-1].copy(), position, sealed)
 
+    def schedule(self, workload: Workload, poll: Poll) -> Pieces:
+        """All the work in the slots that are still open, and in those of a run that is half closed."""
+        opened, here = self.flow.open.copy(), slice(self.position, self.position + 1)
+        opened[here] = self.flow.runs.lengths[here]
+        return maximise(workload, replace(self.flow, open=opened), poll)[0].pieces()
+
 
 def close(workload: Workload, flow: Flow, least: Ints, poll: Poll) -> Flow:
     """A whole pass of closing, from a flow with nothing missing."""
@@ -110,6 +121,24 @@ def latest_flow(workload: Workload, poll: Poll) -> Flow:
     """A maximum flow with every slot open. Its work is late, where closing from the left would push it."""
     pieces, missing = dispatch(workload.mirrored())
     return maximise(workload, Flow.of(workload, pieces.mirrored(), missing), poll)[0]
+
+
+def fitted(workload: Workload, wanted: Periods, poll: Poll) -> Flow:
+    """A flow of all the work in as many slots of each run as `wanted` has, and in more only if those cannot hold it."""
+    flow = latest_flow(workload, poll)
+    return close(workload, flow, flow.runs.count(wanted), poll)
+
+
+def place(workload: Workload, periods: Periods, poll: Poll) -> tuple[Pieces | None, Bools]:
+    """A schedule within `periods`, or else the jobs of a minimum cut."""
+    squeezed = workload.within(periods)
+    pieces, missing = dispatch(squeezed)
+    if missing.any():
+        flow, blocked = maximise(squeezed, Flow.of(squeezed, pieces, missing), poll)
+        if blocked.any():
+            return None, blocked
+        pieces = flow.pieces()
+    return pieces.joined().onto(periods), np.zeros(len(workload), np.bool_)
 
 
 def _network(workload: Workload, flow: Flow) -> Network:

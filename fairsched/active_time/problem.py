@@ -46,3 +46,16 @@ def score(problem: Problem, pieces: Pieces) -> Score:
     """Least active time, then fewest switch-ons, then fewest pieces."""
     active = pieces.active
     return Score(problem.clock.amount(active.total), (-active.total, -len(active), -len(pieces)))
+
+
+def best_schedule(search: ActiveSearch) -> Pieces:
+    """The best so far, for a stage that follows one which made a schedule."""
+    assert search.best is not None
+    return search.best
+
+
+def prove_least(search: ActiveSearch, slots: int = 0) -> None:
+    """Record that every schedule takes so many slots, and that the best is optimal if it meets the tightest bound."""
+    search.prove_bound(search.problem.clock.amount(slots))
+    if search.findings.objective == search.findings.bound:
+        search.prove_optimal()

@@ -78,9 +78,9 @@ class Periods:
         """How many slots of the periods lie in each of `others`."""
         return self.before(others.ends) - self.before(others.starts)
 
-    def mirrored(self) -> Periods:
-        """With time running backwards."""
-        return Periods(-self.ends[::-1], -self.starts[::-1])
+    def select(self, which: Ints | Bools | slice) -> Periods:
+        """Only these periods."""
+        return Periods(self.starts[which], self.ends[which])
 
 
 @plain
@@ -144,6 +144,11 @@ class Pieces:
     def mirrored(self) -> Pieces:
         """With time running backwards."""
         return Pieces(self.jobs, -self.ends, -self.starts)
+
+    def between(self, start: int, end: int) -> Pieces:
+        """What runs in `[start, end)`."""
+        near = self.select((self.starts < end) & (self.ends > start))
+        return Pieces(near.jobs, np.maximum(near.starts, start), np.minimum(near.ends, end))
 
     def joined(self) -> Pieces:
         """The same schedule, in which no piece starts where another of its job ends."""

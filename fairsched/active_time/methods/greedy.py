@@ -2,30 +2,29 @@
 
 import numpy as np
 
-from fairsched.active_time.conflict import refute_overload, refute_overlong
-from fairsched.active_time.flow import Closing, latest_flow
+from fairsched.active_time.flow import Closing
 from fairsched.active_time.layout import lay_out
-from fairsched.active_time.problem import ActiveSearch
-from fairsched.active_time.sweeps import least_cover
+from fairsched.active_time.opening import first_flow, settle_by_cover
+from fairsched.active_time.problem import ActiveSearch, prove_least
 from fairsched.core.kind import Method
 
 GUARANTEE = "at most twice the least active time"
 
 
 def step(search: ActiveSearch, closing: Closing | None) -> Closing | None:
-    workload = search.problem.workload
+    """No schedule has fewer slots than the cover before any time, so a cover that fits is what closing would leave."""
+    workload, poll = search.problem.workload, search.check_interrupt
     if closing is None:
-        if refute_overlong(search):
+        if settle_by_cover(search, GUARANTEE) or (flow := first_flow(search)) is None:
             return None
-        flow = latest_flow(workload, search.check_interrupt)
-        if flow.missing.any():
-            refute_overload(search)
-            return None
-        search.prove_bound(search.problem.clock.amount(least_cover(workload).total))
         closing = Closing(flow, np.zeros_like(flow.open))
-    while not closing.done:
-        closing = closing.advanced(workload)
-    search.conclude(lay_out(workload, closing.flow.periods, search.check_interrupt), GUARANTEE, lasting=True)
+    closing = closing.advanced(workload)
+    schedule = closing.schedule(workload, poll)
+    search.offer(schedule)
+    if not closing.done:
+        return closing
+    search.conclude(lay_out(workload, schedule, poll), GUARANTEE, lasting=True)
+    prove_least(search)
     return None
 
 
@@ -33,7 +32,7 @@ METHOD = Method(
     name="greedy",
     applies_to="any request",
     guarantee=GUARANTEE,
-    running_time="near linear in the jobs in practice",
-    source="Kumar and Khuller, Revisiting a greedy algorithm for active time scheduling",
+    running_time="one flow, repaired as each run closes: near linear in the jobs in practice",
+    source="Kumar and Khuller, A greedy 2 approximation for the active time problem",
     step=step,
 )

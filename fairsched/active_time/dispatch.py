@@ -1,46 +1,16 @@
-"""Two passes along the timeline that take O(n log n) and need no flow. Where the capacity is ample, they suffice."""
+"""A schedule in O(n log n), with no flow. It may leave work out, but seldom where the capacity is ample."""
 
 import heapq
 
 import numpy as np
 
-from fairsched.active_time.timeline import Periods, Pieces
+from fairsched.active_time.timeline import Pieces
 from fairsched.active_time.workload import Workload
 from fairsched.core.arrays import Ints
 from fairsched.core.kernels import kernel
 
 _NEVER = 2**62
 _IDLE = -_NEVER
-
-
-def least_cover(workload: Workload) -> Periods:
-    """The fewest slots, as late as can be, that put each job's duration in its window: the optimum but for capacity."""
-    jobs = workload.subset(np.argsort(workload.deadline, kind="stable"))
-    starts, ends, before = np.zeros((3, len(jobs) + 1), np.int64)
-    count = _cover(jobs.release, jobs.deadline, jobs.duration, starts, ends, before)
-    return Periods(starts[:count], ends[:count])
-
-
-@kernel
-def _cover(release: Ints, deadline: Ints, duration: Ints, starts: Ints, ends: Ints, before: Ints) -> int:
-    """Give each job, by deadline, the latest slots that it lacks. `before[i]` counts the slots ahead of period `i`."""
-    count = 0
-    for job in range(len(release)):
-        low, high = 0, count
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (middle + 1, high) if ends[middle] <= release[job] else (low, middle)
-        missed = before[low] + (max(release[job] - starts[low], 0) if low < count else 0)
-        lacking = duration[job] - (before[count] - missed)
-        if lacking > 0:
-            start = deadline[job] - lacking
-            while count and ends[count - 1] >= start:
-                count -= 1
-                start -= ends[count] - starts[count]
-            starts[count], ends[count] = start, deadline[job]
-            before[count + 1] = before[count] + deadline[job] - start
-            count += 1
-    return count
 
 
 def dispatch(workload: Workload) -> tuple[Pieces, Ints]:
