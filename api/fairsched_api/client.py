@@ -1,5 +1,6 @@
 """The HTTP API from Python."""
 
+import datetime
 import math
 import time
 import uuid
@@ -12,6 +13,18 @@ from fairsched.core.result import Progress, Result
 from fairsched_api.errors import RunFailedError
 from fairsched_api.transport import Transport
 from fairsched_worker.records import Priority, Run, RunPage, State
+from fairsched_worker.schedules.records import (
+    Feed,
+    FeedList,
+    Load,
+    PublishedShift,
+    Rolling,
+    Schedule,
+    SchedulePage,
+    ShiftList,
+)
+
+Day = datetime.date | str
 
 _HOLD_SECONDS = 30
 _PROGRESS_SECONDS = 0.25
@@ -101,6 +114,85 @@ class Client:
         problems: list[str] = answer.json()["problems"]
         return problems
 
+    def save_schedule(
+        self,
+        name: str,
+        request: Mapping[str, Any] | Request,
+        *,
+        cron: str,
+        zone: str | None = None,
+        rolling: Mapping[str, int] | Rolling | None = None,
+        webhook: str | None = None,
+        paused: bool = False,
+    ) -> Schedule:
+        """Create a schedule, or replace its whole definition. Its history and feeds stay."""
+        body = {"cron": cron, "zone": zone, "request": request, "rolling": rolling, "webhook": webhook}
+        answer = self._transport.call("PUT", _schedule_path(name), {**body, "paused": paused})
+        return Schedule.model_validate_json(answer.content)
+
+    def get_schedule(self, name: str) -> Schedule:
+        """A schedule, with its request."""
+        return Schedule.model_validate_json(self._transport.call("GET", _schedule_path(name)).content)
+
+    def schedules(self) -> Iterator[Schedule]:
+        """The schedules by name, without their requests, fetched a page at a time."""
+        cursor = None
+        while True:
+            page = SchedulePage.model_validate_json(self._transport.call("GET", "/v1/schedules", cursor=cursor).content)
+            yield from page.items
+            if (cursor := page.next) is None:
+                return
+
+    def pause_schedule(self, name: str) -> Schedule:
+        """Let a schedule fire only by hand."""
+        return Schedule.model_validate_json(self._transport.call("POST", f"{_schedule_path(name)}/pause").content)
+
+    def resume_schedule(self, name: str) -> Schedule:
+        """Let a paused schedule fire again."""
+        return Schedule.model_validate_json(self._transport.call("POST", f"{_schedule_path(name)}/resume").content)
+
+    def delete_schedule(self, name: str) -> None:
+        """Erase a schedule with its history and feeds."""
+        self._transport.call("DELETE", _schedule_path(name))
+
+    def run_schedule(self, name: str, *, date: Day | None = None, idempotency_key: str | None = None) -> Run:
+        """Fire a schedule now, as of today or of `date`. Retries never make a second run."""
+        headers = {"idempotency-key": idempotency_key or uuid.uuid4().hex}
+        answer = self._transport.call("POST", f"{_schedule_path(name)}/run", headers=headers, date=date)
+        return Run.model_validate_json(answer.content)
+
+    def latest(self, name: str) -> Result:
+        """A schedule's newest good result."""
+        return Result.model_validate_json(self.download_latest(name, "json"))
+
+    def download_latest(self, name: str, format: str, *, person: str | None = None) -> bytes:
+        """That result as a file, as from `download`."""
+        return self._transport.call("GET", f"{_schedule_path(name)}/latest", format=format, person=person).content
+
+    def shifts(self, name: str, *, start: Day | None = None, end: Day | None = None) -> list[PublishedShift]:
+        """What a rolling roster has published for the days from `start` up to, but not including, `end`."""
+        answer = self._transport.call("GET", f"{_schedule_path(name)}/shifts", start=start, end=end)
+        return ShiftList.model_validate_json(answer.content).items
+
+    def load(self, name: str, *, start: Day | None = None, end: Day | None = None) -> Load:
+        """Each person's work in a rolling roster on those days."""
+        answer = self._transport.call("GET", f"{_schedule_path(name)}/load", start=start, end=end)
+        return Load.model_validate_json(answer.content)
+
+    def feed(self, name: str, person: str) -> str:
+        """The secret address of a person's calendar feed. It stays the same until it is revoked."""
+        answer = self._transport.call("POST", f"{_schedule_path(name)}/feeds", person=person)
+        return Feed.model_validate_json(answer.content).url
+
+    def feeds(self, name: str) -> dict[str, str]:
+        """The address of each person who has a feed."""
+        answer = self._transport.call("GET", f"{_schedule_path(name)}/feeds")
+        return {feed.person: feed.url for feed in FeedList.model_validate_json(answer.content).items}
+
+    def revoke_feed(self, name: str, person: str) -> None:
+        """Make the address of a person's feed lead nowhere."""
+        self._transport.call("DELETE", f"{_schedule_path(name)}/feeds", person=person)
+
 
 def _segment(name: str) -> str:
     """A name as one step of a path, whatever it holds."""
@@ -109,3 +201,7 @@ def _segment(name: str) -> str:
 
 def _run_path(run: str | Run) -> str:
     return f"/v1/runs/{_segment(run.id if isinstance(run, Run) else run)}"
+
+
+def _schedule_path(name: str) -> str:
+    return f"/v1/schedules/{_segment(name)}"

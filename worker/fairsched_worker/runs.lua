@@ -4,10 +4,11 @@
 -- A run that has not ended is in exactly one of three places: a lane, where it waits for a free worker slot;
 -- `sent`, while its wake-up call is under way; or `leases`, while a worker has it. So the broker never holds more
 -- calls than there are slots, and the order of work is decided here. docs/architecture.md lists the keys.
+-- Before that, a schedule's run waits with no request in the schedule's line (see schedules/line.py).
 
 local PREFIX = 'fairsched:'
 local FORMAT = 1
-local PARTS = {'run', 'request', 'result', 'history', 'checkpoint', 'shards', 'barrier'}
+local PARTS = {'run', 'request', 'result', 'history', 'checkpoint', 'shards', 'barrier', 'firing', 'draft'}
 local FINAL = {succeeded = true, failed = true, canceled = true}
 local PRIORITIES = {'high', 'normal', 'low'}
 -- Lanes share the workers' time by weighted fair queueing. A first chunk is short, so it is charged little.
@@ -63,7 +64,7 @@ end
 -- Takes a run out of whichever place it is in, and voids its lease.
 local function unschedule(run)
   for stage in pairs(COST) do redis.call('ZREM', key('lane', run.priority, stage), run.id) end
-  for _, place in ipairs({'waiting', 'sent', 'leases'}) do redis.call('ZREM', key(place), run.id) end
+  for _, place in ipairs({'waiting', 'sent', 'leases', 'unstarted'}) do redis.call('ZREM', key(place), run.id) end
   redis.call('HDEL', key('run', run.id), 'lease')
 end
 
@@ -123,7 +124,31 @@ local function nearly_full(size)
   return most > 0 and string.match(info, 'used_memory:(%d+)') + size > FULL * most
 end
 
+local function offer_first(line)
+  local first = redis.call('LINDEX', line, 0)
+  if first and redis.call('EXISTS', key('request', first)) == 0 then redis.call('ZADD', key('unstarted'), now, first) end
+end
+
 local operations = {}
+
+function operations.leave_line()
+  local run = read(args.id)
+  if not run or not run.schedule then return false end
+  redis.call('LREM', key('line', run.owner, run.schedule), 1, run.id)
+  for _, set in ipairs({'unstarted', 'unrecorded'}) do redis.call('ZREM', key(set), run.id) end
+  redis.call('UNLINK', key('firing', run.id), key('draft', run.id))
+  offer_first(key('line', run.owner, run.schedule))
+end
+
+-- Queues the first run of a schedule's line, now that its request is made.
+function operations.start(request, draft)
+  local run = read(args.id)
+  if not run or FINAL[run.state] or redis.call('ZREM', key('unstarted'), run.id) == 0 then return false end
+  redis.call('SET', key('request', run.id), request)
+  if draft then redis.call('SET', key('draft', run.id), draft) end
+  enqueue(run, 'new')
+  dispatch()
+end
 
 function operations.accept(request)
   local earlier = args.idempotency and redis.call('GET', key('idempotency', args.owner, args.idempotency)) or args.id
@@ -131,7 +156,7 @@ function operations.accept(request)
   if redis.call('ZCARD', key('runs', args.owner, 'queued', 'any')) >= args.max_queued then return {'too_many'} end
   if nearly_full(#request) then return {'full'} end
   local run = {id = args.id, owner = args.owner, kind = args.kind, priority = args.priority, created_at = now}
-  redis.call('SET', key('request', run.id), request)
+  redis.call('SET', key(args.schedule and 'firing' or 'request', run.id), request)
   write(run, 'format', FORMAT, 'created_at', now, 'chunks', 0, 'crashes', 0)
   for _, field in ipairs({'id', 'owner', 'kind', 'priority', 'name', 'webhook', 'schedule', 'idempotency'}) do
     if args[field] then write(run, field, args[field]) end
@@ -139,7 +164,12 @@ function operations.accept(request)
   if args.idempotency then redis.call('SET', key('idempotency', run.owner, args.idempotency), run.id) end
   index(run, 'any', true)
   set_state(run, 'queued')
-  enqueue(run, 'new')
+  if args.schedule then
+    redis.call('RPUSH', key('line', run.owner, args.schedule), run.id)
+    offer_first(key('line', run.owner, args.schedule))
+  else
+    enqueue(run, 'new')
+  end
   dispatch()
   return {'new', redis.call('HGETALL', key('run', run.id))}
 end
@@ -230,9 +260,10 @@ function operations.erase(backend_entry)
   local run = read(args.id)
   if not run then return false end
   unschedule(run)
+  operations.leave_line()
   index(run, run.state, false)
   index(run, 'any', false)
-  for _, set in ipairs({key('ended'), key('ended', run.owner, run.state), key('webhooks'), key('unrecorded')}) do
+  for _, set in ipairs({key('ended'), key('ended', run.owner, run.state), key('webhooks')}) do
     redis.call('ZREM', set, run.id)
   end
   if run.idempotency then redis.call('DEL', key('idempotency', run.owner, run.idempotency)) end

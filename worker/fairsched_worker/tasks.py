@@ -11,6 +11,7 @@ from fairsched_worker import broker, recent
 from fairsched_worker.chunks import run_chunk
 from fairsched_worker.intake import take_in
 from fairsched_worker.scatter import help_out
+from fairsched_worker.schedules import firing, line
 from fairsched_worker.store import AWAY, Store, key, patiently
 
 
@@ -36,7 +37,9 @@ def register_tasks(store: Store, draining: Callable[[], bool]) -> None:
             raise Reject(requeue=True) from None
 
     def chunk(_kind: str, run_id: str, _number: int) -> str:
-        return run_chunk(store, run_id, draining)
+        outcome = run_chunk(store, run_id, draining)
+        line.advance_all(store)
+        return outcome
 
     def shard(kind: str, run_id: str, round_id: str) -> str:
         return f"answered {help_out(store, kind, run_id, round_id)} shards"
@@ -44,9 +47,14 @@ def register_tasks(store: Store, draining: Callable[[], bool]) -> None:
     def probe() -> None:
         store.redis.set(key("consumed_at"), store.now())
         recent.trim_all()
+        line.advance_all(store)
+
+    def tick() -> str:
+        return f"fired {firing.tick(store)} schedules"
 
     add = store.celery.task
     add(solve, name=broker.SOLVE_TASK, shared=False, bind=True, Request=DiscreetRequest)
     add(chunk, name=broker.CHUNK_TASK, shared=False, throws=AWAY)
     add(shard, name=broker.SHARD_TASK, shared=False, throws=AWAY)
     add(probe, name=broker.PROBE_TASK, shared=False, throws=AWAY, send_events=False)
+    add(tick, name=broker.TICK_TASK, shared=False, throws=AWAY, send_events=False)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from fairsched.core.errors import RequestError
-from fairsched_api.cli import catalog, local, remote, serving
+from fairsched_api.cli import catalog, local, remote, schedule, serving
 from fairsched_api.cli.output import ExitCode, complain
 from fairsched_api.errors import ServiceError, ServiceUnavailableError
 
@@ -22,6 +22,7 @@ _PANELS = {
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
         app.command(rich_help_panel=_panel)(_command)
+app.add_typer(schedule.app, name="schedule", rich_help_panel="Through a running service")
 
 
 def _show_version(asked: bool) -> None:

@@ -12,7 +12,7 @@ from fastapi import FastAPI
 from fairsched.kinds import KIND_NAMES, get_kind
 from fairsched_api import doors
 from fairsched_api.dashboard import add_dashboard
-from fairsched_api.server import health, openapi, run_routes
+from fairsched_api.server import feed_routes, health, openapi, run_routes, schedule_routes
 from fairsched_api.server.access import LocalCallersOnly
 from fairsched_api.server.changes import Changes
 from fairsched_api.server.problems import answer_with_problems
@@ -41,6 +41,8 @@ def create_app(store: Store) -> FastAPI:
     )
     app.state.store, app.state.changes = store, Changes(store)
     app.include_router(run_routes.router)
+    app.include_router(schedule_routes.router)
+    app.include_router(feed_routes.router)
     app.include_router(health.router)
     add_dashboard(app)
     answer_with_problems(app)

@@ -11,6 +11,7 @@ from prometheus_client.registry import Collector
 from fairsched.kinds import KIND_NAMES
 from fairsched_worker.records import FINAL_STATES, State
 from fairsched_worker.runs import SOLVE_BUCKETS
+from fairsched_worker.schedules import catalog
 from fairsched_worker.status import Status, read_status
 from fairsched_worker.store import AWAY, Store
 
@@ -25,12 +26,18 @@ class ServiceCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         try:
-            status = read_status(self._store)
+            status, schedules = read_status(self._store), catalog.health(self._store)
         except AWAY:
             status = None
         yield GaugeMetricFamily("fairsched_redis_up", "Whether Redis answers.", int(status is not None))
         if status is not None:
             yield from describe(status)
+            yield GaugeMetricFamily(
+                "fairsched_schedules_failed", "Schedules whose last firing failed.", schedules.failed
+            )
+            yield GaugeMetricFamily(
+                "fairsched_schedules_overdue_seconds", "How long a schedule has been due unfired.", schedules.overdue
+            )
 
 
 def describe(status: Status) -> Iterator[Metric]:

@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 
 from fairsched.core.errors import Fault, RequestError, show
 from fairsched_worker import runs
+from fairsched_worker.schedules.stored import UnknownScheduleError
 from fairsched_worker.store import AWAY
 
 MEDIA_TYPE = "application/problem+json"
@@ -61,7 +62,7 @@ def as_problem(error: Exception) -> Response:
             return problem(error.status_code, error.detail, headers=error.headers)
         case RequestError():
             return problem(422, str(error), faults=error.errors)
-        case runs.UnknownRunError():
+        case runs.UnknownRunError() | UnknownScheduleError():
             return problem(404, str(error))
         case runs.KeyReusedError():
             return problem(422, str(error))
@@ -82,7 +83,7 @@ def answer_with_problems(app: FastAPI) -> None:
         return as_problem(error)
 
     refusals = (runs.UnknownRunError, runs.KeyReusedError, runs.TooManyRunsError, runs.StoreFullError, *AWAY)
-    for kind in (HTTPException, RequestValidationError, RequestError, *refusals, Exception):
+    for kind in (HTTPException, RequestValidationError, RequestError, UnknownScheduleError, *refusals, Exception):
         app.add_exception_handler(kind, handle)
 
 
