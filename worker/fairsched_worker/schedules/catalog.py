@@ -17,6 +17,7 @@ from fairsched.core.validation import validate
 from fairsched.roster.rolling_days import Day
 from fairsched.solving import open_driver, parse_request
 from fairsched_worker import runs, webhooks
+from fairsched_worker.records import Run
 from fairsched_worker.schedules import feeds, ledger, line, planning, stored
 from fairsched_worker.schedules.cron import Cron
 from fairsched_worker.schedules.records import NAME_PATTERN, Definition, Firing, Load, Schedule, SchedulePage, ShiftList
@@ -144,6 +145,12 @@ def shifts(store: Store, owner: str, name: str, start: date | None = None, end: 
 def load(store: Store, owner: str, name: str, start: date | None = None, end: date | None = None) -> Load:
     """Each person's work on those days. It is empty for a schedule that does not roll."""
     return ledger.as_load(_days(store, owner, name, start, end))
+
+
+def record_ended(store: Store, owner: str, run: Run) -> None:
+    """Let a run's schedule take its result, if it has not yet. Call this before erasing a run."""
+    if run.schedule:
+        line.advance(store, Address(owner, run.schedule))
 
 
 def health(store: Store) -> Health:
