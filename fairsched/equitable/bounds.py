@@ -13,7 +13,7 @@ from fairsched.equitable.relaxation import best_shares, relax
 _MARGIN = 1 + 1e-8
 """Covers the rounding in sums of up to ten million positive floats."""
 _JOBS_A_ROUND = 2_000_000
-_JOBS_A_SECOND_OF_BUDGET = 3_000_000
+_JOBS_A_SECOND_OF_BUDGET = 1_500_000
 _MOST_TRIES = 200
 _RECENT = 10
 

@@ -213,7 +213,7 @@ def _gain_day(network: _Network, phase: _Phase, root: int) -> bool:
 
 @kernel
 def _next_job(network: _Network, phase: _Phase, client: int) -> int:
-    """A job of the client's that does not run: one with a free place, or else the next that this phase has not tried."""
+    """A job of the client's that does not run: one with a free place, or else the next untried in this phase."""
     days, clients = network.time.shape
     while phase.looked[client] < days:
         job = client * days + (client * days // clients + phase.looked[client] * network.stride) % days

@@ -24,13 +24,13 @@ class LevelProgram(Program):
         self.level = int(self.add_columns([-1.0], self._least, self._goal, integral=True)[0])
 
     def serve(self, count: int, clients: Ints, columns: Ints) -> None:
-        """Each of `count` clients is on time at least `level` times, once for each unit of the columns paired with it."""
+        """Each of `count` clients is on time at least `level` times, counted by the columns paired with them."""
         rows = np.concatenate([clients, np.arange(count)])
         entries = np.concatenate([columns, np.full(count, self.level)])
         self.add_rows(count, (rows, entries, np.where(entries == self.level, -1, 1)), lower=0)
 
     def maximise(self, attempt: int, decode: Callable[[Ints], Plan]) -> int | None:
-        """Solve with more nodes than the attempt before. Give the next attempt's number, or None if there is no need."""
+        """Solve with more nodes than the attempt before. Give the next attempt, or None if there is no need."""
         search = self._search
 
         def offer(values: Floats) -> None:

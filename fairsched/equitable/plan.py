@@ -41,9 +41,9 @@ def empty_plan(problem: Problem) -> Plan:
     return Plan(np.full(problem.duration.shape, NOT_RUN, np.int32), np.zeros_like(problem.duration))
 
 
-def back_to_back(problem: Problem, runs: Bools) -> Plan:
-    """The plan that runs these jobs on one machine without a pause, earliest deadline first."""
-    order, start = problem.by_deadline, np.zeros_like(problem.duration)
+def back_to_back(problem: Problem, runs: Bools, order: Ints | None = None) -> Plan:
+    """The plan that runs these jobs on one machine without a pause, by default earliest deadline first."""
+    order, start = problem.by_deadline if order is None else order, np.zeros_like(problem.duration)
     lengths = np.take_along_axis(problem.duration * runs, order, axis=1)
     np.put_along_axis(start, order, lengths.cumsum(axis=1) - lengths, axis=1)
     return Plan(np.ascontiguousarray(np.where(runs, 0, NOT_RUN), np.int32), start)

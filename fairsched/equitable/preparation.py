@@ -39,6 +39,8 @@ def prepare(request: EquitableRequest) -> Problem:
             deadline[position] = np.minimum(deadline[position], slot)
         if (count := day.get("machines")) is not None:
             machines[position] = count
+    if clock.calendar and (unstated := [client["id"] for client in request.clients if "duration" not in client]):
+        clock.warnings.append(f"no duration is given for {listed(unstated)}, so each job takes {clock.describe(1)}")
     has_job = duration > 0
     _require_deadlines(has_job & (deadline == _NEVER), clients.ids, day_ids)
 

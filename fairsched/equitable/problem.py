@@ -69,10 +69,8 @@ class Problem:
 
     @cached_property
     def by_deadline(self) -> Ints:
-        """Each day's clients by deadline; among equals, predecessors first and then longer jobs."""
-        last_arc_in = np.zeros_like(self.duration)
-        np.maximum.at(last_arc_in, (self.arcs[:, 0], self.arcs[:, 2]), np.arange(1, len(self.arcs) + 1))
-        return np.ascontiguousarray(np.lexsort((-self.duration, last_arc_in, self.deadline), axis=1))
+        """Each day's clients by deadline."""
+        return self.in_order_of(self.deadline)
 
     @cached_property
     def in_deadline_order(self) -> Bools:
@@ -81,6 +79,12 @@ class Problem:
         day, before, after = self.arcs.T
         ordered[day[self.deadline[day, before] > self.deadline[day, after]]] = False
         return ordered
+
+    def in_order_of(self, due: Ints) -> Ints:
+        """Each day's clients by a table of times; among equals, predecessors first and then longer jobs."""
+        last_arc_in = np.zeros_like(self.duration)
+        np.maximum.at(last_arc_in, (self.arcs[:, 0], self.arcs[:, 2]), np.arange(1, len(self.arcs) + 1))
+        return np.ascontiguousarray(np.lexsort((-self.duration, last_arc_in, due), axis=1))
 
     def arcs_on(self, day: int) -> Ints:
         """One day's rows of before and after."""

@@ -66,9 +66,11 @@ def _shown(hidden: LevelSearch, wanted: int, bottleneck: Bottleneck | None) -> F
     level, bound, found = max(level_of(hidden), 0), bound_of(hidden), hidden.findings
     if level_of(hidden) >= wanted:
         return replace(found)
-    within_reach = f"Level {level} can be had, and none above {bound}."
     if bottleneck is None:
         warning = f"level {wanted} was neither reached nor ruled out; the best found was level {level}"
         return Findings(found.method, bound=found.bound, warnings=(warning,))
     cause, ids = describe(hidden.problem, wanted, bottleneck)
+    within_reach = f"Level {level} can be had, and none above {bound}."
+    if level == bound:
+        within_reach = f"The best that can be had is level {level}."
     return Findings(found.method, bound=bound, conflict=(f"{cause} {within_reach}", ids))

@@ -2,27 +2,27 @@
 
 import numpy as np
 
-from fairsched.core.arrays import Ints
+from fairsched.core.arrays import Int32s, Ints
 from fairsched.core.randomness import new_stream
 from fairsched.equitable.level import LevelSearch
 from fairsched.equitable.moves import MOST_STATES, SHORTLIST, Aim, Board, Desk, Tables, sweep
 from fairsched.equitable.plan import Plan
 from fairsched.equitable.problem import Problem
 
-WORK_A_ROUND = 60_000_000
+_WORK_A_ROUND = 30_000_000
 """Steps of the kernels, each a few nanoseconds."""
+_WORK_AROUND_A_SWEEP = 10_000
 
 
 class Replanner:
     """Sweeps over the machines of all days, within one round's work. It changes `plan` in place."""
 
-    def __init__(self, search: LevelSearch, plan: Plan, most_work: int = WORK_A_ROUND) -> None:
+    def __init__(self, search: LevelSearch, plan: Plan) -> None:
         self.plan = plan
         self._tables = search.cached(_tables)
-        self._board = Board(plan.machine, plan.start, _positions(plan).astype(np.int32), plan.on_time)
+        self._board = Board(plan.machine, plan.start, _positions(plan), plan.on_time)
         self._desk = _desk(search.problem.clients)
         self._rng, self._stream = search.rng, new_stream(search.rng)
-        self._most_work = most_work
 
     @property
     def on_time(self) -> Ints:
@@ -32,7 +32,7 @@ class Replanner:
     @property
     def spent(self) -> bool:
         """Whether the round's work is used up."""
-        return bool(self._desk.work[0] >= self._most_work)
+        return bool(self._desk.work[0] >= _WORK_A_ROUND)
 
     def all_lanes(self) -> Ints:
         """Every machine of every day, in a random order."""
@@ -40,7 +40,8 @@ class Replanner:
 
     def sweep(self, aim: Aim, lanes: Ints) -> tuple[Ints, bool]:
         """Replan these lanes. Give those that are still to do, and tell whether any gained."""
-        done, gained = sweep(self._tables, self._board, aim, self._desk, lanes, self._most_work, self._stream)
+        done, gained = sweep(self._tables, self._board, aim, self._desk, lanes, _WORK_A_ROUND, self._stream)
+        self._desk.work[0] += _WORK_AROUND_A_SWEEP
         return lanes[done:], bool(gained)
 
 
@@ -52,12 +53,13 @@ def _tables(problem: Problem) -> Tables:
     return Tables(problem.duration, problem.release, problem.deadline, by_deadline, arcs, problem.first_arc, lanes)
 
 
-def _positions(plan: Plan) -> Ints:
-    order = np.lexsort((plan.start, plan.machine), axis=1)
-    machines, columns = np.take_along_axis(plan.machine, order, axis=1), np.arange(order.shape[1])
-    firsts = np.maximum.accumulate(columns * (np.diff(machines, axis=1, prepend=machines[:, :1]) != 0), axis=1)
-    positions = np.empty(order.shape, np.int64)
-    np.put_along_axis(positions, order, columns - firsts, axis=1)
+def _positions(plan: Plan) -> Int32s:
+    jobs = np.flatnonzero(plan.runs)
+    clients = plan.start.shape[1]
+    lanes = jobs // clients * clients + plan.machine.take(jobs)
+    order = np.lexsort((plan.start.take(jobs), lanes))
+    positions = np.zeros_like(plan.machine)
+    positions.put(jobs[order], np.arange(len(jobs)) - np.searchsorted(lanes[order], lanes[order]))
     return positions
 
 

@@ -4,6 +4,7 @@ Unit jobs without precedences go to the flow, which settles everything. Otherwis
 each only while a higher level is still in doubt, and spare room is filled before the long stages and after them.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +15,7 @@ from fairsched.equitable.bounds import price_bound
 from fairsched.equitable.filling import fill
 from fairsched.equitable.flow import augment
 from fairsched.equitable.level import LevelSearch, is_open, level_of
+from fairsched.equitable.loadings import group, pricing_cells
 from fairsched.equitable.methods import (
     client_dp,
     column_generation,
@@ -34,6 +36,8 @@ _PATIENCE = 1500
 _MOST_CELLS = 20_000_000
 _MOST_VARIABLES = 10_000
 _MOST_JOBS_TO_SPREAD = 300_000
+_REPEATS_OF_A_DAY = 5
+_MOST_QUICK_PRICING_CELLS = 1_000_000
 _DIVE_WORK_A_SECOND = 7e8
 _PROGRAM_JOBS_A_SECOND = 2_500
 _PATTERN_ATTEMPTS = 2
@@ -69,17 +73,32 @@ def _few_attempts(step: Step) -> Step:
     return _until(step, lambda _, attempts: attempts >= _PATTERN_ATTEMPTS)
 
 
+def _is_cutting_stock(search: LevelSearch) -> bool:
+    """Whether days repeat so much that column generation is quicker than local search."""
+    groups, problem = search.cached(group), search.problem
+    repeats = len(groups.machines) * _REPEATS_OF_A_DAY <= problem.days
+    return repeats and bool(problem.machines.max() == 1) and pricing_cells(groups) <= _MOST_QUICK_PRICING_CELLS
+
+
 def _program_suits(search: LevelSearch) -> bool:
     return int(search.problem.runnable.sum()) <= _PROGRAM_JOBS_A_SECOND * search.budget
 
 
+def _program_has_had_its_time(search: LevelSearch, attempts: int) -> bool:
+    """Each attempt has at least four times the work of the one before, and the last could fill the budget."""
+    return attempts >= 2 + math.log(max(search.budget, 1), 4)
+
+
+_DIVE = _until(column_generation.descend, lambda search, dive: dive.work >= _DIVE_WORK_A_SECOND * search.budget)
+_FILL_MEANWHILE = Stage(None, fill, lambda search: is_open(search) and _may_fill(search))
 _STAGES = (
     Stage(matching.METHOD.name, augment, _is_flow),
     _suited(local_search.METHOD, local_search.begin),
+    _suited(column_generation.METHOD, _DIVE, _is_cutting_stock),
     _suited(local_search.METHOD, price_bound),
     _suited(spread.METHOD, spread.spread, lambda search: search.problem.jobs <= _MOST_JOBS_TO_SPREAD),
     _suited(local_search.METHOD, local_search.climbing(_SHORT_PATIENCE)),
-    Stage(None, fill, lambda search: is_open(search) and _may_fill(search)),
+    _FILL_MEANWHILE,
     _suited(day_dp.METHOD, day_dp.try_level, lambda search: day_dp.cells(search.problem) <= _MOST_CELLS),
     _suited(client_dp.METHOD, client_dp.tabulate, lambda search: client_dp.cells(search.problem) <= _MOST_CELLS),
     _suited(
@@ -92,12 +111,10 @@ _STAGES = (
         _few_attempts(precedence_ilp.solve_program),
         lambda search: precedence_ilp.variables(search.problem) <= _MOST_VARIABLES,
     ),
-    _suited(
-        column_generation.METHOD,
-        _until(column_generation.descend, lambda search, dive: dive.work >= _DIVE_WORK_A_SECOND * search.budget),
-    ),
+    _suited(column_generation.METHOD, _DIVE, lambda search: not _is_cutting_stock(search)),
     _suited(local_search.METHOD, local_search.climbing(_PATIENCE)),
-    _suited(mip.METHOD, mip.solve_program, _program_suits),
+    _FILL_MEANWHILE,
+    _suited(mip.METHOD, _until(mip.solve_program, _program_has_had_its_time), _program_suits),
     Stage(None, fill, _may_fill),
 )
 
