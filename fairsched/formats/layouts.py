@@ -6,8 +6,9 @@ import unicodedata
 from typing import Literal, NamedTuple
 
 CellType = Literal[
-    "text", "number", "flag", "list", "duration", "durations", "time", "date", "dates", "weekdays", "hours", "ranking"
-]
+    "text", "keyword", "number", "flag", "list", "ranking",
+    "duration", "durations", "time", "date", "dates", "weekdays", "hours",
+]  # fmt: skip
 
 
 class Column(NamedTuple):
@@ -56,6 +57,7 @@ _PERSON_IDS = "person id, employee id, staff id, employee name, person name"
 _JOB = "job, shift, task, job id, shift id, task id, job name, shift name"
 _PERSON_ID = _column("id", "text", f"id, {_PERSON}, {_PERSON_IDS}")
 _OWNER = _column("owner", "text", f"{_PERSON}, {_PERSON_IDS}")
+PERSON_HEADINGS = frozenset(map(heading_key, _OWNER.headings))
 _JOB_ID = _column("id", "text", f"id, {_JOB}, name, title")
 _WEIGHT = _column("weight", "number", "weight, fte, entitlement")
 _TAGS = _column("tags", "list", "tags, tag, type, shift type, category")
@@ -258,7 +260,7 @@ SETTINGS = _layout(
 """The table of a request's single values. `SETTING_ROWS` describes its rows as if they were columns."""
 
 SETTING_ROWS = (
-    _column("kind", "text"),
+    _column("kind", "keyword"),
     _column("name", "text"),
     _column("clock.zone", "text", "zone, time zone"),
     _column("clock.step", "duration"),
@@ -271,13 +273,13 @@ SETTING_ROWS = (
     _column("open", "list", in_template=False),
     _column("allow_overlap", "flag"),
     _column("personal_plans", "flag"),
-    _column("rule", "text"),
-    _column("aggregate", "text"),
+    _column("rule", "keyword"),
+    _column("aggregate", "keyword"),
     _column("p", "number"),
     _column("days", "number", in_template=False),
     _column("k", "number"),
     _column("capacity", "number"),
-    _column("options.method", "text"),
+    _column("options.method", "keyword"),
     _column("options.time_limit", "number"),
     _column("options.max_rounds", "number"),
     _column("options.seed", "number"),

@@ -5,7 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_CELL_START, _FORMULA = r"(?:^|(?<=[;\t\r\n]))", r"(?=['\x22 ]*+(?:[=+@]|-(?!;|\Z)))"
+"""A spreadsheet that splits at semicolons or tabs finds cells inside ours, whatever their quotation marks."""
+_UNGUARDED, _GUARDED = re.compile(_CELL_START + _FORMULA), re.compile(f"{_CELL_START}'{_FORMULA}")
 
 
 def printable(text: str) -> str:
@@ -15,12 +17,12 @@ def printable(text: str) -> str:
 
 def guard(text: str) -> str:
     """`text` for a CSV file: an apostrophe stops a spreadsheet from running it as a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    return _UNGUARDED.sub("'", text)
 
 
 def unguard(text: str) -> str:
     """The inverse of `guard`."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return _GUARDED.sub("", text) if "'" in text else text
 
 
 class Names:
@@ -30,17 +32,26 @@ class Names:
         self._ids = set(ids)
         self._spellings: list[dict[str, str | None]] = []
 
+    def add(self, name: str) -> None:
+        """Know one more id."""
+        if name not in self._ids:
+            self._ids.add(name)
+            self._index(name)
+
     def find(self, text: str) -> str | None:
         """The one id that `text` stands for, if there is one."""
         if text in self._ids:
             return text
         if not self._spellings:
-            for spell in (_tidy, _loose):
-                found: dict[str, str | None] = {}
-                for name in self._ids:
-                    found[spell(name)] = None if spell(name) in found else name
-                self._spellings.append(found)
+            self._spellings = [{}, {}]
+            for name in self._ids:
+                self._index(name)
         return self._spellings[0].get(_tidy(text)) or self._spellings[1].get(_loose(text))
+
+    def _index(self, name: str) -> None:
+        for found, spell in zip(self._spellings, (_tidy, _loose), strict=False):
+            spelling = spell(name)
+            found[spelling] = None if spelling in found else name
 
 
 def _tidy(text: str) -> str:
@@ -48,5 +59,5 @@ def _tidy(text: str) -> str:
 
 
 def _loose(text: str) -> str:
-    tidy = _tidy(text.replace("_", " ")).casefold()
+    tidy = _tidy(unicodedata.normalize("NFKC", text).replace("_", " ")).casefold()
     return tidy.lstrip("0") if tidy.isdecimal() else tidy

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -11,6 +11,7 @@ from fairsched.core.errors import counted
 from fairsched.core.result import Result, Row
 from fairsched.formats.text import printable
 from fairsched.formats.writers import summary
+from fairsched.formats.writers.days import hours
 
 _WIDTH, _MARGIN, _TOP, _LANE = 1100, 12, 66, 24
 _LETTER = 6.8
@@ -45,6 +46,7 @@ class _Bar(NamedTuple):
     end: float
     name: str
     tooltip: str
+    hours: str
 
 
 class _Scale(NamedTuple):
@@ -64,20 +66,27 @@ def timeline(result: Result, request: summary.RequestFields | None = None) -> st
     every_lane = _lanes(result)
     lanes = dict(itertools.islice(every_lane.items(), _MOST_LANES))
     bottom = _TOP + _LANE * len(lanes)
-    svg = _canvas(summary.title(result, request), bottom + _LANE + _MARGIN)
     if not result.schedule:
-        _write(svg, _MARGIN, _TOP, f"Nothing is scheduled ({result.status}).", fill=_FAINT)
+        svg = _canvas(summary.title(result, request), _TOP + _LANE)
+        _write(svg, _MARGIN + 4, _TOP, f"Nothing is scheduled ({result.status}).", fill=_FAINT)
         return tostring(svg, encoding="unicode")
     minutes = summary.counts_minutes(result, request)
     bars = {lane: sorted(_bar(row, minutes) for row in rows) for lane, rows in lanes.items()}
     scale = _scale(bars, "dates" if isinstance(result.schedule[0]["start"], str) else "hours" if minutes else "slots")
+    by_job = result.kind not in ("roster", "equitable")
+    fills = _fills(list(bars.values()))
+    legend = [] if by_job or len(fills) > len(_FILLS) else list(_legend(fills, scale.left, bottom + 10))
+    svg = _canvas(summary.title(result, request), (legend[-1][2] if legend else bottom + 10) + _LANE + 2)
     for position, lane in enumerate(lanes):
         top = _TOP + _LANE * position
         if position % 2 == 0:
             _add(svg, "rect", x=_MARGIN, y=top, width=_WIDTH - 2 * _MARGIN, height=_LANE, fill=_STRIPE)
         _write(svg, _MARGIN + 4, top + 16, _shorten(lane[1], _LONGEST_LABEL))
     _draw_axis(svg, scale, bottom)
-    _draw_bars(svg, scale, list(bars.values()))
+    _draw_bars(svg, scale, list(bars.values()), fills, by_job=by_job)
+    for name, left, top in legend:
+        _add(svg, "rect", x=left, y=top, width=12, height=12, rx=2, fill=fills[name])
+        _write(svg, left + 16, top + 10, _shorten(name, _LONGEST_LABEL))
     if hidden := len(every_lane) - len(lanes):
         _write(svg, _MARGIN + 4, bottom + 18, f"and {counted(hidden, 'more row')}", fill=_FAINT)
     return tostring(svg, encoding="unicode")
@@ -86,14 +95,16 @@ def timeline(result: Result, request: summary.RequestFields | None = None) -> st
 def _lanes(result: Result) -> dict[tuple[int, str], list[Row]]:
     """The rows of each lane. The number in a key keeps our own lane apart from a job of the same name."""
     lanes: dict[tuple[int, str], list[Row]] = {}
-    if result.kind == "roster" and result.schedule:
-        lanes = {(1, entry["id"]): [] for entry in result.report.get("people", ())}
+    if unfilled := result.report.get("unfilled"):
+        lanes[0, "Unfilled"] = unfilled
+    if result.kind == "roster":
+        lanes |= {(1, entry["id"]): [] for entry in result.report.get("people", ())}
     if active := result.report.get("active"):
         lanes[0, "Machine on"] = [{"id": "on", **stretch} for stretch in active]
-    several = any(row.get("machine") for row in result.schedule)
+    several = {row["day"] for row in result.schedule if row.get("machine")}
     for row in result.schedule:
         name = row.get("person", row.get("day", row["id"]))
-        lanes.setdefault((1, f"{name}, machine {row['machine']}" if several else name), []).append(row)
+        lanes.setdefault((1, f"{name}, machine {row['machine']}" if name in several else name), []).append(row)
     if result.kind != "roster":
         return lanes
     return lanes if len(lanes) <= _MOST_LANES else dict(sorted(lanes.items(), key=lambda lane: not lane[1]))
@@ -108,7 +119,7 @@ def _bar(row: Row, minutes: bool) -> _Bar:
     elif minutes:
         start, end = start * _MINUTE, end * _MINUTE
     # On the wall clock, a short job can end before it starts when the clocks go back.
-    return _Bar(start, max(start, end), name, tooltip)
+    return _Bar(start, max(start, end), name, tooltip, hours(row, minutes))
 
 
 def _scale(bars: dict[tuple[int, str], list[_Bar]], axis: _Axis) -> _Scale:
@@ -141,48 +152,58 @@ def _draw_axis(svg: Element, scale: _Scale, bottom: int) -> None:
             lower = summary.time_text(tick / _MINUTE, minutes=True)
         elif scale.axis == "dates":
             moment = _EPOCH + timedelta(seconds=tick)
-            day = f"{moment.day} {moment:%b}"
+            day = f"{moment:%a} {moment.day} {moment:%b}"
             upper, lower = (f"{moment:%b %Y}", f"{moment:%a} {moment.day}") if whole_days else (day, f"{moment:%H:%M}")
         _add(svg, "line", x1=x, x2=x, y1=_TOP - 16, y2=bottom, stroke=_RULE)
         if x + len(lower) * _LETTER < _WIDTH:
             _write(svg, x + 3, _TOP - 6, lower, fill=_FAINT)
-            if upper and upper != dated:
+            if upper and upper != dated and x + len(upper) * _LETTER < _WIDTH:
                 _write(svg, x + 3, _TOP - 21, upper)
                 dated = upper
 
 
-def _draw_bars(svg: Element, scale: _Scale, lanes: list[list[_Bar]]) -> None:
+def _fills(lanes: list[list[_Bar]]) -> dict[str, str]:
+    return dict(zip(dict.fromkeys(bar.name for lane in lanes for bar in lane), itertools.cycle(_FILLS)))
+
+
+def _draw_bars(svg: Element, scale: _Scale, lanes: list[list[_Bar]], fills: dict[str, str], *, by_job: bool) -> None:
+    """A bar shows its job's name. Where its lane already does that, the lane's only bar has its hours beside it."""
     crowded = sum(map(len, lanes)) > _MOST_BARS
-    fills: dict[str, str] = {}
     for position, lane in enumerate(lanes):
         top = _TOP + _LANE * position + 3
         for bar in _joined(lane, (scale.last - scale.first) * len(lanes) / _MOST_BARS) if crowded else lane:
             left = scale.x(bar.start)
             width = max(scale.x(bar.end) - left, 1.5)
-            fill = fills.setdefault(bar.name, _FILLS[len(fills) % len(_FILLS)])
+            fill = fills[bar.name]
             shape = _add(svg, "rect", x=left, y=top, width=width, height=_LANE - 6, rx=2, fill=fill, stroke=_FAINT)
             shape.set("stroke-width", "0.4")
             SubElement(shape, "title").text = _shorten(bar.tooltip, 160)
-            if name := _shorten(bar.name, min(int((width - 3) / _LETTER), _LONGEST_LABEL)):
+            letters = min(int((width - 3) / _LETTER), _LONGEST_LABEL)
+            if by_job and len(lane) == 1:
+                room = len(bar.hours) * _LETTER + 6
+                beside = left + width + 4 if left + width + room < _WIDTH else max(left - room, scale.left + 2)
+                _write(svg, left + 3 if room < width else beside, top + 13, bar.hours)
+            elif not (by_job or crowded) and (name := _shorten(bar.name, letters)):
                 _write(svg, left + 2, top + 13, name).set("pointer-events", "none")
-    if 1 < len(fills) <= len(_FILLS) and len(fills) < sum(map(len, lanes)):
-        _draw_legend(svg, fills, scale.left, _TOP + _LANE * len(lanes) + 10)
 
 
 def _joined(lane: list[_Bar], stretch: float) -> Iterator[_Bar]:
     """One bar for all that start within the same `stretch` of time."""
     for _, group in itertools.groupby(lane, lambda bar: bar.start // stretch):
         bars = list(group)
-        joined = _Bar(bars[0].start, max(bar.end for bar in bars), "", f"{len(bars):,} rows, from {bars[0].tooltip}")
-        yield joined if len(bars) > 1 else bars[0]._replace(name="")
+        tooltip = f"{len(bars):,} rows, from {bars[0].tooltip}" if len(bars) > 1 else bars[0].tooltip
+        yield bars[0]._replace(end=max(bar.end for bar in bars), tooltip=tooltip)
 
 
-def _draw_legend(svg: Element, fills: dict[str, str], left: float, top: int) -> None:
-    letters = int((_WIDTH - left) / len(fills) / _LETTER) - 5
-    for name, fill in fills.items():
-        _add(svg, "rect", x=left, y=top, width=12, height=12, rx=2, fill=fill)
-        _write(svg, left + 16, top + 10, _shorten(name, letters))
-        left += 30 + min(len(name), letters) * _LETTER
+def _legend(names: Iterable[str], margin: float, top: int) -> Iterator[tuple[str, float, int]]:
+    """Where each name stands, on as many lines as they need."""
+    left = margin
+    for name in names:
+        width = 30 + min(len(name), _LONGEST_LABEL) * _LETTER
+        if left + width > _WIDTH:
+            left, top = margin, top + 20
+        yield name, left, top
+        left += width
 
 
 def _canvas(title: str, height: int) -> Element:

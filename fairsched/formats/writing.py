@@ -3,11 +3,11 @@
 from typing import Any
 
 from fairsched.core.errors import RequestError, show, suggestion
-from fairsched.core.result import Result
+from fairsched.core.result import Result, Row
 from fairsched.formats.timeline import timeline
 from fairsched.formats.writers.delimited import write_csv
-from fairsched.formats.writers.personal import for_person
-from fairsched.formats.writers.summary import RequestFields, schedule_listing
+from fairsched.formats.writers.personal import expect_person, for_person
+from fairsched.formats.writers.summary import RequestFields, in_calendar_time, schedule_listing
 
 MEDIA_TYPES = {
     "json": "application/json",
@@ -33,6 +33,8 @@ def write(
     ids of different schedules apart; without one, the request's name does.
     """
     _expect_format(format, tuple(MEDIA_TYPES))
+    if format == "ics":
+        _expect_dates(result.kind, result.schedule, request)
     if person is not None:
         result = for_person(result, request, person)
     if format == "csv":
@@ -50,12 +52,25 @@ def write(
     return result.model_dump_json().encode() + b"\n"
 
 
+def expect_writable(request: RequestFields, format: str, person: str | None) -> None:
+    """Refuse now what `write` would refuse once this valid request has been solved."""
+    if format == "ics":
+        _expect_dates(request["kind"], [], request)
+    if person is not None:
+        expect_person(request["kind"], request, person)
+
+
 def write_template(request: dict[str, Any], format: str) -> dict[str, bytes]:
     """A request as files to fill in, by their names. Read together, they give the request again."""
     _expect_format(format, TEMPLATE_FORMATS)
     from fairsched.formats.writers.templates import template_files
 
     return template_files(request, format)
+
+
+def _expect_dates(kind: str, rows: list[Row], request: RequestFields | None) -> None:
+    if not in_calendar_time(kind, rows, request):
+        raise RequestError("ics needs calendar time, and this schedule has no dates; use csv, xlsx or svg", ("format",))
 
 
 def _expect_format(format: str, known: tuple[str, ...]) -> None:

@@ -1,7 +1,6 @@
 """A request from a command's files and options."""
 
 import contextlib
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,16 +10,14 @@ from fairsched_api.cli.output import complain
 @contextlib.contextmanager
 def telling_warnings() -> Iterator[None]:
     """Say what the readers warn of, in plain lines."""
-    from fairsched.formats.reading import ReadWarning
+    from fairsched.formats.reading import collected_warnings
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ReadWarning)
+    with collected_warnings() as messages:
         try:
             yield
         finally:
-            for warning in caught:
-                if issubclass(warning.category, ReadWarning):
-                    complain(f"warning: {warning.message}")
+            for message in messages:
+                complain(f"warning: {message}")
 
 
 def read_request(files: Sequence[str], options: Mapping[str, object], **reading: Any) -> dict[str, Any]:

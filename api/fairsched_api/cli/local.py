@@ -33,14 +33,16 @@ def solve(
 ) -> None:
     """Solve a request. Ctrl-C gives the best so far."""
     from fairsched.core.kernels import when_compiling
+    from fairsched.formats.writing import expect_writable
     from fairsched.solving import open_driver
 
-    chosen = choose_format(format, output)
+    chosen = choose_format(format, output, files)
     options = {"method": method, "time_limit": time_limit, "max_rounds": max_rounds, "seed": seed}
     request = read_request(
         files, options, kind=kind, zone=zone, date_order=date_order, encoding=encoding, previous=previous
     )
     driver = open_driver(request)
+    expect_writable(request, chosen, person)
     with (
         when_compiling(lambda: complain("compiling the solvers; this happens once, and is not solving time")),
         progress_bar(f"solving {driver.kind.name}", planned_seconds(request)) as show,
@@ -63,14 +65,13 @@ def check(
 ) -> None:
     """Check a schedule against its request, also one that was edited by hand."""
     from fairsched.formats.reading import read_result
-
     from fairsched.solving import judge
 
     if len(files) < 2:
         raise typer.BadParameter("give the request and then the result")
     request = read_request(files[:-1], {}, kind=kind, zone=zone, date_order=date_order, encoding=encoding)
     with telling_warnings():
-        result = read_result(files[-1], request)
+        result = read_result(files[-1], request, date_order=date_order, encoding=encoding)
     problems, objective = judge(request, result)
     if problems:
         print(printable("\n".join(problems)))

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from fairsched.core.errors import RequestError
+from fairsched.core.errors import RequestError, counted
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from fairsched.core.result import Progress, Result
 
 _FILE_FORMATS = ("json", "csv", "xlsx", "ics", "svg")
+_OTHER_FORMATS = ("xls", "ods", "tsv", "ical", "pdf", "png", "html", "yaml", "yml")
+"""Names that promise something other than the JSON that an unknown name gets."""
 _UNWRAPPED = 100_000
 
 
@@ -42,13 +44,17 @@ def complain(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
-def choose_format(format: str | None, output: Path | None) -> str:
+def choose_format(format: str | None, output: Path | None, inputs: Sequence[str] = ()) -> str:
     """The format to write. Call it before long work, because it refuses what could not be written afterwards."""
     if output is not None:
         place = output if output.exists() else output.parent
         if output.is_dir() or not (output.parent.is_dir() and os.access(place, os.W_OK)):
             raise RequestError(f"cannot write to {output}: it is a folder, or its folder is missing or read-only")
+        if output.is_file() and any(Path(name).is_file() and output.samefile(name) for name in inputs):
+            raise RequestError(f"cannot write to {output}: it is one of the request's files")
         suffix = output.suffix.lower().removeprefix(".")
+        if format is None and suffix in _OTHER_FORMATS:
+            raise RequestError(f"cannot write {suffix}; the formats are {', '.join(_FILE_FORMATS)} and table")
         return format or (suffix if suffix in _FILE_FORMATS else "table" if suffix == "txt" else "json")
     if format == "xlsx" and sys.stdout.isatty():
         raise RequestError("a workbook cannot go to a terminal; name a file with -o")
@@ -118,6 +124,8 @@ def deliver(
     if format not in ("table", "json"):
         for warning in result.warnings:
             complain(f"warning: {warning}")
+        if seats := sum(entry["seats"] for entry in result.report.get("unfilled", ())):
+            complain(f"warning: {counted(seats, 'seat')} unfilled; the formats table, xlsx and json say why")
     if not scheduled:
         if format != "table":
             complain(f"infeasible: {result.conflict.message}" if result.conflict else "no schedule was found in time")

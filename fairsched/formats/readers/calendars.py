@@ -2,6 +2,7 @@
 
 import re
 import threading
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
@@ -12,7 +13,7 @@ import icalendar
 import recurring_ical_events
 from icalendar.timezone import tzp
 
-from fairsched.core.errors import RequestError, counted, listed, show
+from fairsched.core.errors import RequestError, counted, listed, show, suggestion
 from fairsched.core.timetext import format_duration, parse_duration, parse_instant, parse_zone
 from fairsched.formats.readers.draft import Draft, Origin, Owners
 from fairsched.formats.readers.notices import tell
@@ -20,14 +21,20 @@ from fairsched.formats.readers.recurrence import Allowance, check_zone_rules
 from fairsched.formats.readers.sources import Source
 from fairsched.formats.readers.spans import instant_text
 from fairsched.formats.readers.tables import Entry
+from fairsched.formats.readers.zones import with_iana_names
 
 _BUSY_FIELDS = {"roster": "unavailable", "events": "busy"}
 _TIMES = ("DTSTART", "DTEND", "DUE", "DURATION", "RRULE", "RDATE", "EXDATE", "RECURRENCE-ID", "FREEBUSY")
+_NAMED_TIME = re.compile(rf"(?<=['\"])({'|'.join(_TIMES)})\b")
+"""Finds the property in icalendar's complaint about a line that it has skipped."""
 _WORK, _OPEN_START = "X-FAIRSCHED-WORK", "X-FAIRSCHED-OPEN-START"
 """Marks on a to-do for what expanding its repeats would lose."""
 _MARGIN = timedelta(days=2)
 
 _parsing = threading.Lock()
+
+# Thunderbird and Evolution put a prefix before IANA names, which icalendar reads correctly, but with a warning.
+warnings.filterwarnings("ignore", message="Timezone .* is a globally unique TZID")
 
 
 class _Range(NamedTuple):
@@ -58,7 +65,11 @@ def add_calendar(draft: Draft, source: Source) -> None:
         raise source.error(str(error)) from None
     except Exception as error:  # icalendar and dateutil raise errors of many classes for a malformed value.
         raise source.error(f"not a valid calendar: {show(str(error))}") from error
-    person = Owners(draft, "people", growing=True).require(source.stem, origin)
+    people = Owners(draft, "people", growing=True)
+    known = list(people.by_id)
+    person = people.require(source.stem, origin)
+    if len(people.by_id) > len(known) and (hint := suggestion(source.stem, known)):
+        tell(f"{source.name}: added {show(source.stem)} as a new person{hint}")
     if tasks and kind == "roster":
         tell(f"{source.name}: left out {counted(len(tasks), 'to-do')}, because a roster has no tasks")
         tasks = []
@@ -87,8 +98,12 @@ def _covered(draft: Draft, source: Source) -> _Range:
 
 
 def _parse(source: Source) -> list[Any]:
-    check_zone_rules(source.text)
-    text = re.sub(r"(?m)^[ \t]+$", "", source.text.strip())
+    unfolded = re.sub(r"\n+[ \t]", "", "\n".join(line for line in source.text.strip().split("\n") if line.strip()))
+    text = "\n".join(line.strip() for line in unfolded.split("\n"))
+    check_zone_rules(text)
+    # Some versions of Exchange close the quotation marks of a zone's name after the time.
+    text = re.sub(r'(?m)(;TZID="[^"\n]*)(:\d{8}T\d{6})"$', r'\1"\2', text)
+    text = with_iana_names(text, source.name)
     # icalendar keeps zones by name across files, but "Customized Time Zone" is another zone in each.
     with _parsing:
         tzp.use(tzp.name)
@@ -107,6 +122,8 @@ def _contents(calendars: list[Any], covered: _Range, source: Source) -> tuple[li
         busy |= {(covered.aware(e["DTSTART"].dt), covered.aware(e["DTEND"].dt)) for e in events if _takes_time(e)}
         busy |= set(_busy_periods(calendar, covered))
         tasks += _tasks(calendar, covered)
+        if overdue := _overdue(calendar, covered):
+            tell(f"{source.name}: left out {listed(overdue)}: due before the horizon")
     inside = [(start, end) for start, end in sorted(busy) if max(start, covered.first) < min(end, covered.last)]
     bounds = covered.first - _MARGIN, covered.last + _MARGIN
     return [covered.span(max(start, bounds[0]), min(end, bounds[1])) for start, end in inside], tasks
@@ -121,6 +138,8 @@ def _prepare(calendar: Any, allowance: Allowance, covered: _Range, source: Sourc
             continue
         if broken := [field for field, _ in part.errors if field in _TIMES and _written(part, field)]:
             raise RequestError(f"{show(name)} has a {broken[0]} that is not valid")
+        if lost := [found[0] for field, cause in part.errors if not field and (found := _NAMED_TIME.search(cause))]:
+            raise RequestError(f"{show(name)} has a {lost[0]} that is not valid")
         for field in {field for field, _ in part.errors} & set(_TIMES):
             part.pop(field, None)
         if (part.name == "VEVENT" and "DTSTART" not in part) or (part.name == "VTODO" and not _mark_todo(part)):
@@ -192,8 +211,7 @@ def _tasks(calendar: Any, covered: _Range) -> list[Entry]:
     tasks = []
     query = recurring_ical_events.of(calendar, components=["VTODO"])
     for todo in query.between(covered.first - _MARGIN, covered.last + _MARGIN):
-        due = todo["DUE"].dt
-        end = covered.aware(due if isinstance(due, datetime) else due + timedelta(days=1))
+        end = _due(todo, covered)
         start = covered.first if _OPEN_START in todo else max(covered.aware(todo["DTSTART"].dt), covered.first)
         seconds = round(todo.get(_WORK, 0) - max((end - covered.last).total_seconds(), 0))
         if seconds > 0 and start < min(end, covered.last) and not _is_closed(todo):
@@ -202,6 +220,17 @@ def _tasks(calendar: Any, covered: _Range) -> list[Entry]:
                 {"id": name, **covered.span(start, min(end, covered.last)), "duration": format_duration(seconds)}
             )
     return sorted(tasks, key=lambda task: (task["end"], task["id"]))
+
+
+def _due(todo: Any, covered: _Range) -> datetime:
+    due = todo["DUE"].dt
+    return covered.aware(due if isinstance(due, datetime) else due + timedelta(days=1))
+
+
+def _overdue(calendar: Any, covered: _Range) -> list[str]:
+    single = (todo for todo in calendar.walk("VTODO") if "RRULE" not in todo and "RECURRENCE-ID" not in todo)
+    late = (todo for todo in single if "DUE" in todo and not _is_closed(todo) and _due(todo, covered) <= covered.first)
+    return [str(todo.get("SUMMARY") or "task") for todo in late]
 
 
 def _name_apart(tasks: list[Entry], person: Entry) -> None:

@@ -1,11 +1,13 @@
 """Several files into one request, whose faults are told in terms of those files."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fairsched.core.errors import RequestError, show
+from fairsched.core.errors import RequestError, counted, listed, show
 from fairsched.core.timetext import parse_zone
 from fairsched.core.validation import validate
+from fairsched.formats.edits import DIGEST_SHEET
 from fairsched.formats.readers.assembly import Assembly, guess_kind
 from fairsched.formats.readers.conventions import Conventions
 from fairsched.formats.readers.documents import load_document, load_request
@@ -14,7 +16,7 @@ from fairsched.formats.readers.notices import tell
 from fairsched.formats.readers.preflib import add_preflib
 from fairsched.formats.readers.schedules import Rows, ScheduleReader
 from fairsched.formats.readers.settings import add_settings, settings_table
-from fairsched.formats.readers.sheets import Sheet, read_sheets
+from fairsched.formats.readers.sheets import Sheet, read_sheets, with_full_names
 from fairsched.formats.readers.sources import Source
 from fairsched.formats.readers.times import DateOrder
 from fairsched.kinds import KIND_NAMES, get_kind
@@ -59,11 +61,13 @@ def combine(
 def _sheets(source: Source) -> list[Sheet]:
     sheets = [sheet for sheet in read_sheets(source) if sheet.lines]
     for sheet in sheets:
+        if sheet.hidden and sheet.name == DIGEST_SHEET:
+            raise source.error("it is an exported schedule, not part of a request; give it with --previous")
         if sheet.hidden:
             tell(f"{sheet}: left out, because it is hidden")
     if all(sheet.hidden for sheet in sheets):
         raise source.error("it has no rows")
-    return [sheet for sheet in sheets if not sheet.hidden]
+    return [with_full_names(sheet) for sheet in sheets if not sheet.hidden]
 
 
 def _add_settings(draft: Draft, sheets: list[Sheet], order: DateOrder | None) -> list[Sheet]:
@@ -98,7 +102,20 @@ def _set_previous(draft: Draft, source: Source, order: DateOrder | None) -> None
         rows = _table_rows(source, draft.request, order)
     movable = {str(job.get("id")) for job in draft.listed("jobs") if job.get("duration") is not None}
     draft.request["previous"] = []
+    with contextlib.suppress(RequestError):  # It is raised again, with its place, once the request is whole.
+        rows = _still_possible(rows, _prepare(draft), source)
     draft.add("previous", [(_seat(row, movable), origin) for row, origin in rows])
+
+
+def _still_possible(rows: Rows, problem: Any, source: Source) -> Rows:
+    """Planning again often follows the loss of a person or a shift. Where no row is left, it is the wrong file."""
+    known = {"id": problem.job_ids.positions, "person": problem.people.positions}
+    gone = [[str(row[key]) for key in known if key in row and str(row[key]) not in known[key]] for row, _ in rows]
+    if all(gone) or not any(gone):
+        return rows
+    names = listed(list(dict.fromkeys(name for names in gone for name in names)))
+    tell(f"{source.name}: left out {counted(sum(map(bool, gone)), 'row')}, because the request has no {names}")
+    return [row for row, missing in zip(rows, gone, strict=True) if not missing]
 
 
 def _seat(row: dict[str, Any], movable: set[str]) -> dict[str, Any]:
@@ -108,11 +125,15 @@ def _seat(row: dict[str, Any], movable: set[str]) -> dict[str, Any]:
     return {key: row[key] for key in ("id", "person", "start")[: 2 + moves] if key in row}
 
 
+def _prepare(draft: Draft) -> Any:
+    kind, request = parse_request(draft.request)
+    return kind.prepare(request)
+
+
 def _validate(draft: Draft) -> None:
     """Raise what solving would raise, with its places. A caller may still add a field that no file gives."""
     try:
-        kind, request = parse_request(draft.request)
-        kind.prepare(request)
+        _prepare(draft)
     except RequestError as error:
         absent = [path[0] for path, _ in error.errors if len(path) == 1 and path[0] not in draft.request]
         if len(absent) < len(error.errors):

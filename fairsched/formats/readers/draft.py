@@ -124,12 +124,19 @@ class Draft:
         if isinstance(origin.source, str):
             return Fault((), f"{origin.source}: {format_path(fault.path)}: {fault.message}")
         position = origin.position if origin.position is not None else origin.source.position_of(rest)
+        if rest and fault.message.startswith("this field is required"):
+            return Fault((), f"{origin.describe(rest)}: the {rest[-1]} is missing")
         field = f"{format_path(rest)}: " if rest and position is None else ""
-        needs_unit = "is integer time" in fault.message and {"duration", "min_rest", "max_time", "per"} & set(
-            fault.path
-        )
-        hint = '; give a unit, as in "90m", or in the heading, as in "Duration (min)"' if needs_unit else ""
-        return Fault((), f"{origin.describe(rest)}: {field}{fault.message}{hint}")
+        return Fault((), f"{origin.describe(rest)}: {field}{fault.message}{_remedy(fault)}")
+
+
+def _remedy(fault: Fault) -> str:
+    """How to mend, in a table, what validation has found."""
+    if "is integer time" in fault.message and {"duration", "min_rest", "max_time", "per"} & set(fault.path):
+        return '; give a unit, as in "90m", or in the heading, as in "Duration (min)"'
+    if "to have a horizon" in fault.message:
+        return '; add a column "Date", or a table of settings with "First day" and "Last day"'
+    return ""
 
 
 def _are_entries(values: list[Any]) -> bool:
@@ -160,6 +167,7 @@ class Owners:
         if not self._growing:
             raise RequestError(f"{origin.describe()}: unknown {self._noun} {show(name)}{suggestion(name, self.by_id)}")
         entry = self.by_id[name] = {"id": name}
+        self._names.add(name)
         self._list.append(entry)
         self._draft.note(entry, origin)
         return entry

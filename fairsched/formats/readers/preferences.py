@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fairsched.formats.layouts import Layout
+from fairsched.formats.layouts import PERSON_HEADINGS, Layout, heading_key
 from fairsched.formats.readers.conventions import Conventions
 from fairsched.formats.readers.draft import Draft, Origin
 from fairsched.formats.readers.sheets import HEADER_ROWS, Sheet
@@ -48,6 +48,9 @@ def find_grid(sheet: Sheet, subjects: Subjects) -> Table | None:
     for index, (_, cells) in enumerate(sheet.lines[:HEADER_ROWS]):
         below = [row for _, row in sheet.lines[index + 1 : index + 1 + HEADER_ROWS]]
         corner = min((next(at for at, cell in enumerate(row) if cell) for row in below), default=0)
+        for named in (at for at, cell in enumerate(cells) if heading_key(cell) in PERSON_HEADINGS):
+            if _mostly_known([cell for at, cell in enumerate(cells) if cell and at != named], subjects):
+                return Table(sheet, _GRID, index, {"person": named})
         headings = [cell for cell in cells[corner + 1 :] if cell]
         if _mostly_known(headings, subjects):
             return Table(sheet, _GRID, index, {"person": corner})

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fairsched.core.errors import counted, listed, show
 from fairsched.formats.readers.draft import Draft, Origin
 from fairsched.formats.readers.notices import tell
+from fairsched.formats.readers.sheets import visible
 from fairsched.formats.readers.sources import Source
 from fairsched.formats.readers.tables import Entry
 from fairsched.formats.text import Names
@@ -26,7 +27,9 @@ class _Election(NamedTuple):
 
 def add_preflib(draft: Draft, source: Source) -> None:
     """Add a file's items as jobs, unless a table has them by name or number, and its ballots as voters."""
-    lines = [(number, line.strip()) for number, line in enumerate(source.text.split("\n"), 1) if line.strip()]
+    numbered = enumerate(visible(source.text).split("\n"), 1)
+    if not (lines := [(number, line.strip()) for number, line in numbered if line.strip()]):
+        raise source.error("the file is empty")
     election = _current(source, lines) if lines[0][1].startswith("#") else _old(source, lines)
     ids = _job_ids(draft, source, election.names)
     voters = [

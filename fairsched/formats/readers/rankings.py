@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -20,8 +21,11 @@ Read = Callable[[Conventions], list[Order]]
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _CHOICE = "(?:choice|rank|preference|pick|place|position|priority)"
 _RANK = re.compile(
-    rf"(?:{_CHOICE} ?)?#?(\d{{1,6}}|{'|'.join(_ORDINALS)})(?:st|nd|rd|th|\.0?)?(?: {_CHOICE})?(?: \(.*\))?"
+    rf"(?:{_CHOICE} ?)?#?(\d{{1,6}}|{'|'.join(_ORDINALS)})(?:st|nd|rd|th|\.0*|e\+0+)?"
+    rf"(?: {_CHOICE})?(?: \(.*\))?"
 )
+_ASKS_FOR_A_CHOICE = re.compile(rf"(?i)\b(?:{'|'.join(_ORDINALS)}|\d{{1,3}}(?:st|nd|rd|th)) {_CHOICE}\b")
+_ASKS_FOR_AN_ORDER = re.compile(r"(?i)\b(rank|order|prefer|priorit|sort)")
 _ABOUT_THE_VOTER = re.compile(
     r"(response|respondent|voter|ballot|user|your|full)?(id|name|no|number)?|e?mail(address)?|age"
 )
@@ -68,6 +72,7 @@ class Ballots:
             if self._growing and not known:
                 self._draft.note(job := {"id": group}, origin)
                 self._jobs.append(job)
+                self._names.add(group)
         return self._ids[group]
 
     def _find(self, sheet: Sheet) -> tuple[Table, Read] | None:
@@ -82,12 +87,23 @@ class Ballots:
                 return table, read
         return (listed, _lists(listed)) if listed and not listed.lines else None
 
+    def _job_names(self, table: Table) -> dict[int, str]:
+        """Each heading without the question that forms put first: `Rank them [Talk]` or `Rank them - Talk`."""
+        headings = {at: unguard(table.headings[at]) for at in table.others()}
+        questions = Counter(heading.partition(" - ")[0] for heading in headings.values() if " - " in heading)
+        names = {}
+        for at, heading in headings.items():
+            question, _, answer = heading.partition(" - ")
+            asked = questions[question] > 1 and _ASKS_FOR_AN_ORDER.search(question) and not heading.endswith("]")
+            names[at] = heading if self._names.find(heading) else answer if asked else _subject(heading)
+        return names
+
     def _ranks(self, table: Table) -> Read | None:
         """A column for each job, with its rank in the cells."""
-        names = {at: unguard(_subject(table.headings[at])) for at in table.others()}
+        names = self._job_names(table)
         known = [at for at in names if self._names.find(names[at])]
         numeric = [at for at in names if _mostly(table, at, _rank)]
-        bracketed = [at for at in names if table.headings[at].endswith("]")]
+        bracketed = [at for at in names if names[at] != unguard(table.headings[at])]
         columns = [at for at in numeric if not _ABOUT_THE_VOTER.fullmatch(heading_key(names[at]))]
         columns = sorted({*bracketed} if set(bracketed) & set(numeric) else {*columns, *known})
         if len(columns) < 2 or not set(columns) & set(numeric):
@@ -119,7 +135,9 @@ def _lists(table: Table) -> Read:
 
 def _joined(table: Table) -> Read | None:
     """A column that is headed by the form's question, whose answers are lists."""
-    columns = [at for at in table.others() if _mostly(table, at, lambda text: re.search("[;>]", text))]
+    asking = [at for at in table.others() if _ASKS_FOR_AN_ORDER.search(table.headings[at])]
+    columns = [at for at in asking if _mostly(table, at, lambda text: re.search("[;>,]", text))]
+    columns += [at for at in table.others() if _mostly(table, at, lambda text: re.search("[;>]", text))]
     if not columns:
         return None
     table.positions["order"] = columns[0]
@@ -128,7 +146,7 @@ def _joined(table: Table) -> Read | None:
 
 def _choices(table: Table) -> Read | None:
     """A column for each rank, with a job in the cells."""
-    ranks = {at: rank for at in table.others() if (rank := _rank(_subject(table.headings[at])))}
+    ranks = {at: rank for at in table.others() if (rank := _rank_asked(table.headings[at]))}
     if 1 not in ranks.values():
         return None
     if all(table.headings[at].isdigit() and _mostly(table, at, str.isdigit) for at in ranks):
@@ -148,6 +166,12 @@ def _choices(table: Table) -> Read | None:
 def _subject(heading: str) -> str:
     """`Talk` out of `Please rank them [Talk]`."""
     return heading[heading.index("[") + 1 : -1].strip() if "[" in heading and heading.endswith("]") else heading
+
+
+def _rank_asked(heading: str) -> int | None:
+    """The rank in `Choice 2`, in `Rank them [2]` or in `What is your second choice?`."""
+    asked = _ASKS_FOR_A_CHOICE.findall(subject := _subject(heading))
+    return _rank(asked[0] if len(asked) == 1 else subject)
 
 
 def _rank(text: str) -> int | None:

@@ -21,9 +21,9 @@ _MOST_ZONE_RULES = 2000
 
 
 def check_zone_rules(text: str) -> None:
-    """Refuse a time zone whose clocks change more than yearly. Parsing expands these rules, so this reads the text."""
+    """Refuse a time zone whose clocks change more than yearly. Parsing expands these rules, so it reads the lines."""
     inside, rules = False, 0
-    for line in re.sub(r"\n+[ \t]", "", text).upper().split("\n"):
+    for line in text.upper().split("\n"):
         inside = (inside or "".join(line.split()) == "BEGIN:VTIMEZONE") and line != "END:VTIMEZONE"
         if inside and "FREQ=" in line:
             rules += 1

@@ -2,20 +2,21 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from fairsched.core.errors import RequestError, show
+from fairsched.core.timetext import parse_instant, parse_zone
 from fairsched.formats import edits
 from fairsched.formats.layouts import Layout, heading_key, schedule_layout
 from fairsched.formats.readers.cells import BLANKS
 from fairsched.formats.readers.conventions import Conventions
 from fairsched.formats.readers.draft import Origin
 from fairsched.formats.readers.sheets import HEADER_ROWS, Sheet
-from fairsched.formats.readers.spans import settle_times, span
+from fairsched.formats.readers.spans import instant_text, settle_times, span
 from fairsched.formats.readers.tables import Entry, Table, find_table, why_not
 from fairsched.formats.readers.times import DateOrder, When, parse_date, parse_hours
-from fairsched.formats.text import Names, unguard
+from fairsched.formats.text import Names
 from fairsched.formats.writers.days import hours
 
 Rows = list[tuple[Entry, Origin]]
@@ -29,13 +30,13 @@ class ScheduleReader:
 
     def __init__(self, request: Mapping[str, Any], sheets: Sequence[Sheet], date_order: DateOrder | None) -> None:
         self._kind, self._sheets, self._date_order = request["kind"], sheets, date_order
+        clock = request.get("clock")
+        self._zone = str(clock.get("zone", "UTC")) if isinstance(clock, Mapping) else "UTC"
         jobs = _entries(request, {"events": "events", "equitable": "clients"}.get(self._kind, "jobs"))
         self._jobs = {str(job.get("id")): job for job in jobs}
-        self._names = {
-            "id": Names(self._jobs),
-            "person": Names(str(person.get("id")) for person in _entries(request, "people")),
-            "day": Names(str(day.get("id")) for day in _entries(request, "days")),
-        }
+        people, days = ([str(entry.get("id")) for entry in _entries(request, field)] for field in ("people", "days"))
+        self._names = {"id": Names(self._jobs), "person": Names(people), "day": Names(days)}
+        self._ids = frozenset((*self._jobs, *people, *days))
 
     def rows(self) -> Rows:
         """From the list of rows, or from the grid of people against days where that is what has been edited."""
@@ -62,6 +63,7 @@ class ScheduleReader:
         return [view, edits.digest(entries)] in digests
 
     def _listed(self, table: Table) -> Rows:
+        table.ids = self._ids
         entries = table.entries(Conventions(table.sheet, self._sheets, self._date_order))
         if self._kind not in ("collective", "equitable"):
             settle_times(table, entries)
@@ -86,19 +88,27 @@ class ScheduleReader:
     def _usual_times(self, name: str) -> Entry:
         """The times of a job in the request, for a row that was typed in without them."""
         if name in self._jobs:
-            return {key: self._jobs[name][key] for key in ("start", "end") if key in self._jobs[name]}
+            return {key: self._local(self._jobs[name][key]) for key in ("start", "end") if key in self._jobs[name]}
         pattern, _, day = name.rpartition("@")
         with contextlib.suppress(KeyError, RequestError):
             stretch = parse_hours(f"{self._jobs[pattern]['from']}-{self._jobs[pattern]['to']}")
             return span({"date": parse_date(day, lambda _: "dmy"), "hours": stretch})
         return {}
 
+    def _local(self, value: Any) -> Any:
+        """A request's time as the grid shows it: in the request's zone, and with a time of day."""
+        with contextlib.suppress(RequestError):
+            if isinstance(value, str):
+                moment = parse_instant(value)
+                return instant_text(moment.astimezone(parse_zone(self._zone)) if moment.tzinfo else moment)
+        return value
+
     def _find_grid(self, sheet: Sheet) -> Table | None:
         for index, (_, cells) in enumerate(sheet.lines[:HEADER_ROWS]):
             days = [cell for cell in cells[1:] if cell]
             is_ours = sheet.name == edits.GRID_SHEET or all(re.search(r"\d", day) for day in days)
             if days and is_ours and heading_key(cells[0]) in ("person", "name", "client"):
-                return Table(sheet, _GRID, index, {"person": 0})
+                return Table(sheet, _GRID, index, {"person": 0}, ids=self._ids)
         return None
 
     def _gridded(self, grid: Table, listed: dict[str, Entry]) -> Iterator[tuple[Entry, Origin]]:
@@ -109,18 +119,20 @@ class ScheduleReader:
             try:
                 day = None if re.fullmatch(r"Day -?\d+", heading) else parse_day(heading)
                 for row, cells in grid.lines:
-                    for name, typed in self._cell_entries(unguard(cells[position])):
+                    for name, typed in self._cell_entries(map(grid.as_id, cells[position].split("\n"))):
                         job = self._job_on(name, day)
-                        entry = {"id": job, "person": self._find("person", unguard(cells[0]))}
+                        entry = {"id": job, "person": self._find("person", grid.as_id(cells[0]))}
                         yield entry | self._times(job, typed, day, listed.get(job)), Origin(grid, row, position)
             except RequestError as error:
                 raise grid.error(row, position, error.errors[0].message) from None
         grid.report_unused()
 
-    def _cell_entries(self, text: str) -> list[tuple[str, str]]:
+    def _cell_entries(self, lines: Iterable[str]) -> list[tuple[str, str]]:
         """Each job's name, with the hours that follow it on its line or on the next."""
         entries: list[tuple[str, str]] = []
-        for line in (line.strip() for line in text.split("\n") if line.strip() not in ("", *BLANKS)):
+        for line in filter(None, map(str.strip, lines)):
+            if line in BLANKS and line not in self._jobs:
+                continue
             match = None if line in self._jobs else _HOURS.search(line)
             name, typed = (line[: match.start()].strip(), match[1]) if match else (line, "")
             if name:

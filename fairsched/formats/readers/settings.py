@@ -1,8 +1,10 @@
 """The table of a request's single values, such as its kind, horizon and time limit."""
 
+from dataclasses import replace
+
 from fairsched.core.errors import RequestError, show, suggestion
 from fairsched.formats.layouts import SETTING_ROWS, SETTINGS, heading_key
-from fairsched.formats.readers.cells import BLANKS
+from fairsched.formats.readers.cells import BLANKS, unit_of
 from fairsched.formats.readers.conventions import Conventions
 from fairsched.formats.readers.draft import Draft, Origin
 from fairsched.formats.readers.sheets import Sheet
@@ -17,8 +19,7 @@ def settings_table(sheet: Sheet) -> Table | None:
     if table := find_table(sheet, SETTINGS):
         return table
     if named_layouts(sheet, [SETTINGS]):
-        headed = Sheet(sheet.file, sheet.name, [(0, ["Setting", "Value"]), *sheet.lines], sheet.separator)
-        return find_table(headed, SETTINGS)
+        return find_table(replace(sheet, lines=[(0, ["Setting", "Value"]), *sheet.lines]), SETTINGS)
     return None
 
 
@@ -34,7 +35,7 @@ def add_settings(draft: Draft, table: Table, conventions: Conventions) -> None:
             raise table.error(number, key_at, f"unknown setting {show(name)}{hint}")
         group, _, key = row.field.rpartition(".")
         try:
-            value = conventions.parser(row.type)(text)
+            value = conventions.parser(row.type, unit_of(name))(text)
             fields = span({key: value}) if group == "horizon" else {key: value}
         except RequestError as error:
             raise table.error(number, value_at, error.errors[0].message) from None

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from fairsched.core.errors import RequestError, show
@@ -19,6 +19,7 @@ HEADER_ROWS = 30
 """How many rows may stand above a header."""
 
 _SEPARATORS = ",;\t|"
+_FIRST_NAMES, _LAST_NAMES = ("firstname", "givenname", "forename"), ("lastname", "surname", "familyname")
 _INVISIBLE = re.compile("[\x00\u200b\ufeff]")
 _OTHER_SPACES = re.compile("[\u00a0\u202f]")
 
@@ -32,6 +33,8 @@ class Sheet:
     lines: list[Line]
     separator: str = ""
     hidden: bool = False
+    numbers: frozenset[str] = frozenset()
+    """The texts that stand for fractions in a workbook's number cells, in which a point is always the decimal mark."""
 
     def __str__(self) -> str:
         return self.file if self.separator else f"{self.file}, sheet {show(self.name)}"
@@ -66,6 +69,20 @@ def read_sheets(source: Source) -> list[Sheet]:
     else:
         separator = max(_SEPARATORS, key=lambda separator: _fit(text[:100_000], separator))
     return [Sheet(source.name, source.stem, _lines(source, text, separator), separator)]
+
+
+def with_full_names(sheet: Sheet) -> Sheet:
+    """The sheet with its columns of first and last names, if it has such, as one column of names."""
+    for index, (number, cells) in enumerate(sheet.lines[:HEADER_ROWS]):
+        keys = [heading_key(cell) for cell in cells]
+        first, last = ([at for at, key in enumerate(keys) if key in names] for names in (_FIRST_NAMES, _LAST_NAMES))
+        if first and last and not {"name", "fullname"} & set(keys):
+            lines = [(row, texts + [""] * (len(cells) - len(texts))) for row, texts in sheet.lines[index:]]
+            for row, texts in lines:
+                name = "Name" if row == number else f"{texts[first[0]]} {texts[last[0]]}".strip()
+                texts[first[0]], texts[last[0]] = name, ""
+            return replace(sheet, lines=sheet.lines[:index] + lines)
+    return sheet
 
 
 def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:

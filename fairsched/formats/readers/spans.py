@@ -1,8 +1,10 @@
 """From the date and time cells of a row to a request's `start` and `end`, or to a weekly pattern."""
 
+import functools
 from datetime import date, datetime, time, timedelta
-from typing import Any
+from typing import Any, TypeGuard
 
+from fairsched.core.clock import WEEKDAYS
 from fairsched.core.errors import RequestError, show
 from fairsched.core.timetext import DAY
 from fairsched.formats.layouts import TIME_FIELDS
@@ -47,6 +49,8 @@ def tell_whole_day(place: str) -> None:
 
 def span(cells: Entry, *, dated: bool = False) -> Entry:
     """A row's times. In a `dated` table, a row with neither a date nor weekdays is a mistake, not a daily pattern."""
+    if len(cells) == 2 and _is_instant(since := cells.get("start")) and _is_instant(until := cells.get("end")):
+        return {"start": _instant(since.day, since), "end": _instant(until.day, until)}
     hours = cells.get("hours", (None, None))
     given = [cells.get("start", cells.get("from", hours[0])), cells.get("end", cells.get("to", hours[1]))]
     first, last = cells.get("date", _NOTHING), cells.get("last_day", _NOTHING)
@@ -54,6 +58,7 @@ def span(cells: Entry, *, dated: bool = False) -> Entry:
         return {name: value for name, value in zip(("start", "end"), given, strict=True) if value is not None}
     start, end = _on_day(given[0], first, "start"), _on_day(given[1], last, "end")
     if start.day or end.day:
+        _expect_weekday(cells.get("days"), start, end)
         return _interval(start, end, whole_day=first.day is not None and not any(given))
     if dated and "days" not in cells:
         raise RequestError("the date is missing", ("date",))
@@ -61,6 +66,19 @@ def span(cells: Entry, *, dated: bool = False) -> Entry:
         start, end = When(None, 0), When(None, DAY)
     pattern = {"days": cells["days"]} if "days" in cells else {}
     return pattern | {name: _clock(at.seconds) for name, at in (("from", start), ("to", end)) if at.seconds is not None}
+
+
+def _is_instant(value: Any) -> TypeGuard[Any]:
+    return type(value) is When and value.day is not None and value.seconds is not None
+
+
+def _expect_weekday(days: list[str] | None, start: When, end: When) -> None:
+    """A weekday beside a date can only repeat what the date says."""
+    if days and start.day:
+        if len(days) > 1 or (end.day and (end.day - start.day).days > 1):
+            raise RequestError("give either weekdays or dates; weekdays repeat over the whole horizon", ("days",))
+        if days != [WEEKDAYS[start.day.weekday()]]:
+            raise RequestError(f"{start.day} is a {start.day:%A}, which is not this weekday", ("days",))
 
 
 def _on_day(value: When | int | None, day: When, field: str) -> When:
@@ -89,7 +107,7 @@ def _interval(start: When, end: When, *, whole_day: bool) -> Entry:
 
 
 def _after(day: date, days: int) -> date:
-    return day + timedelta(days) if day < date.max else day
+    return day + timedelta(days) if days and day < date.max else day
 
 
 def _instant(day: date, at: When) -> str:
@@ -99,14 +117,15 @@ def _instant(day: date, at: When) -> str:
     return f"{_after(day, days)}T{_clock(seconds)}{at.offset}"
 
 
+@functools.lru_cache(maxsize=2048)
 def _clock(seconds: int) -> str:
     minutes, rest = divmod(seconds, 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
 
 
-def whole_days(days: list[When]) -> list[dict[str, Any]]:
-    """A span for each date."""
-    return [_interval(When(day.day, None), _NOTHING, whole_day=True) for day in days]
+def whole_days(stretches: list[tuple[When, When]]) -> list[dict[str, Any]]:
+    """A span for each first and last day."""
+    return [_interval(When(first.day, None), When(last.day, None), whole_day=True) for first, last in stretches]
 
 
 def instant_text(moment: datetime) -> str:

@@ -1,5 +1,6 @@
 """Finding the table in a sheet: its header, its layout, and the values of its rows."""
 
+import difflib
 import functools
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -7,11 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from fairsched.core.errors import Path, RequestError, listed, show, suggestion
-from fairsched.formats.layouts import Column, Layout, heading_key
+from fairsched.formats.layouts import VOTERS, Column, Layout, heading_key
 from fairsched.formats.readers.cells import BLANKS, unit_of
 from fairsched.formats.readers.conventions import Conventions
 from fairsched.formats.readers.notices import tell
 from fairsched.formats.readers.sheets import HEADER_ROWS, Line, Sheet, column_letters
+from fairsched.formats.text import unguard
 
 Entry = dict[str, Any]
 
@@ -36,6 +38,8 @@ class Table:
     positions: dict[str, int]
     claimed: set[int] = field(default_factory=set)
     """Columns that are not the layout's, but have found a use."""
+    ids: frozenset[str] = frozenset()
+    """Texts that are known to be ids, even if they look like a total, a blank or a spreadsheet's error."""
 
     @property
     def headings(self) -> list[str]:
@@ -52,9 +56,13 @@ class Table:
                 raise self.error(number, None, f"more cells than the header has; quote a text that has a {separator}")
             if width == 1 or cells != self.headings:
                 lines.append((number, cells if len(cells) >= width else cells + [""] * (width - len(cells))))
-        if len(lines) > 1 and _is_total(lines[-1][1]):
+        if len(lines) > 1 and _is_total(lines[-1][1]) and self.ids.isdisjoint(map(self.as_id, lines[-1][1])):
             tell(f"{self.sheet.place(lines.pop()[0])}: left out as a row of totals")
         return lines
+
+    def as_id(self, text: str) -> str:
+        """A cell without the apostrophe that an export to CSV may have put before it."""
+        return text if text in self.ids and not self.sheet.separator else unguard(text)
 
     def others(self) -> list[int]:
         """The columns that have a heading but no use so far."""
@@ -94,11 +102,16 @@ class Table:
         for column in self.layout.columns:
             if (position := self.positions.get(column.field)) is not None:
                 parse = conventions.parser(column.type, unit_of(self.headings[position]) if with_units else "")
-                blanks = () if column.field in ("id", "owner") else BLANKS
+                blanks: Sequence[str] = () if column.field in ("id", "owner") else BLANKS
+                if self.ids and column.type == "text":
+                    parse, blanks = self._knowing_ids(parse), tuple(set(blanks) - self.ids)
                 for entry, value in zip(entries, self.values(position, parse, blanks), strict=True):
                     if value is not None:
                         entry[column.field] = value
         return entries
+
+    def _knowing_ids(self, parse: Callable[[str], Any]) -> Callable[[str], Any]:
+        return lambda text: name if (name := self.as_id(text)) in self.ids else parse(text)
 
     def report_unused(self) -> None:
         """Tell of all that the sheet has and the request does not."""
@@ -112,10 +125,18 @@ class Table:
                 if heading_key(heading) in map(heading_key, known):
                     tell(f"{self.sheet}: {name} is left out, because another column gives the same field")
                 else:
-                    tell(f"{self.sheet}: {name} is not understood, and is left out{suggestion(heading, known)}")
+                    tell(f"{self.sheet}: {name} is not understood, and is left out{self._hint(heading)}")
         for number, cells in self.sheet.lines[: self.header]:
             if sum(map(bool, cells)) >= max(len(taken), 3):
                 tell(f"{self.sheet.place(number)}: left out, because it is above the header")
+
+    def _hint(self, heading: str) -> str:
+        """Most unknown columns are notes, and all of a form's are, so only a close miss of a free column is a slip."""
+        free = [
+            name for column in self.layout.columns if column.field not in self.positions for name in column.headings
+        ]
+        near = [] if self.layout is VOTERS else difflib.get_close_matches(heading[:200].lower(), free, 1, 0.75)
+        return suggestion(heading, near)
 
 
 def _is_total(cells: list[str]) -> bool:
@@ -170,7 +191,9 @@ def why_not(sheet: Sheet, layouts: Sequence[Layout]) -> str:
 
 
 def _needs(layout: Layout, groups: Iterable[tuple[str, ...]]) -> str:
-    headings = {column.field: show(column.headings[0]) for column in layout.columns}
+    headings = {
+        column.field: show(column.headings[0]) + ' or "name"' * ("name" in column.headings) for column in layout.columns
+    }
     return " and ".join(" or ".join([headings[name] for name in group if name in headings][:3]) for group in groups)
 
 
@@ -203,17 +226,21 @@ def _headers(sheet: Sheet, layout: Layout) -> Iterator[Table]:
             (meaning[1], at, meaning[0].field) for at, cell in enumerate(cells) if (meaning := _meaning(layout, cell))
         ]
         positions = {name: position for _, position, name in sorted(found, reverse=True)}
-        if "days" in positions and "date" not in positions and _holds_digits(sheet, index, positions["days"]):
+        if "days" in positions and "date" not in positions and _holds(sheet, index, positions["days"], r"\d"):
             positions["date"] = positions.pop("days")
+        if any(column.type == "hours" for column in layout.columns):
+            for at in (at for at, cell in enumerate(cells) if heading_key(cell) == "hours"):
+                if _holds(sheet, index, at, r"\d.{0,6}([-\u2013\u2014]|to) ?\d"):  # Else it is a number of hours.
+                    positions = {name: other for name, other in positions.items() if other != at} | {"hours": at}
         if "name" in positions and "id" not in positions:
             positions["id"] = positions.pop("name")
         if positions:
             yield Table(sheet, layout, index, positions)
 
 
-def _holds_digits(sheet: Sheet, header: int, position: int) -> bool:
+def _holds(sheet: Sheet, header: int, position: int, pattern: str) -> bool:
     below = (cells[position] for _, cells in sheet.lines[header + 1 : header + 5] if position < len(cells))
-    return any(re.search(r"\d", cell) for cell in below)
+    return any(re.search(pattern, cell) for cell in below)
 
 
 def _match(table: Table) -> _Match:

@@ -1,5 +1,6 @@
 """The text of a cell as a date, a time of day, both, or days of the week."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
@@ -36,6 +37,7 @@ _TIME = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>[0-5]\d)(?::?(?P<second>[0-5]\d)(?:[.,]\d+)?)?)? ?"
     r"(?:(?P<half>[ap])\.?(?: ?m\.?)?|h|hrs|uhr)? ?(?P<offset>z|utc|gmt|[-+]\d\d(?::?[0-5]\d)?)?"
 )
+_DATE_THEN_TIME = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{2,4})[ T](\d\d?:.+)")
 _RANGE = r" ?(?:[-\u2013\u2014]|\bto\b) ?"
 
 
@@ -49,6 +51,19 @@ class When(NamedTuple):
 
 def _plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text[:100]).lower().split())
+
+
+def when_parser(ask_order: AskOrder) -> Callable[[str], When | int]:
+    """`parse_when` for a long column, whose cells may all differ, but have few days and few times of day among them."""
+    day_of = functools.cache(lambda text: parse_date(text, ask_order).day)
+    time_of = functools.cache(lambda text: _time_of_day(_plain(text)))
+
+    def parse(text: str) -> When | int:
+        if (match := _DATE_THEN_TIME.fullmatch(text)) and (time := time_of(match[2])):
+            return When(day_of(match[1]), time.seconds, time.offset)
+        return parse_when(text, ask_order)
+
+    return parse
 
 
 def parse_when(text: str, ask_order: AskOrder) -> When | int:
@@ -69,6 +84,12 @@ def parse_date(text: str, ask_order: AskOrder) -> When:
     if found is None or found.day is None:
         raise RequestError(f'{show(text)} is not a date; write it like "2027-01-18" or "18.01.2027"')
     return found if found.seconds else When(found.day, None)
+
+
+def parse_days(text: str, ask_order: AskOrder) -> tuple[When, When]:
+    """The first and the last day of `18.01.2027 - 20.01.2027`, or of one date."""
+    first, *last = re.split(r" - | to | ?[\u2013\u2014] ?", text, maxsplit=1)
+    return parse_date(first, ask_order), parse_date(last[0] if last else first, ask_order)
 
 
 def parse_hours(text: str) -> tuple[When, When | None]:

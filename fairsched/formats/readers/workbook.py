@@ -1,5 +1,6 @@
 """The sheets of an xlsx workbook, with each cell as the text that a person would type for it."""
 
+import functools
 import io
 import re
 import unicodedata
@@ -52,6 +53,8 @@ class _Reader:
     def __init__(self, file: str, archive: zipfile.ZipFile, epoch: datetime) -> None:
         self._file, self._archive, self._epoch = file, archive, epoch
         self._allowance = _MOST_EMPTY_CELLS
+        self._numbers: set[str] = set()
+        self._tidy = functools.cache(_tidy)  # One long shared text can stand in a million cells.
         self._unread = {part.filename for part in archive.infolist()}
 
     def sheet(self, worksheet: Any) -> Sheet:
@@ -65,7 +68,9 @@ class _Reader:
             self._fill(rows.setdefault(row, []), column, "=" + unescape(formula.decode()))
         for reference in _MERGE.findall(xml):
             self._unmerge(rows, reference.decode())
-        sheet = Sheet(self._file, worksheet.title, sorted(rows.items()), hidden=worksheet.sheet_state != "visible")
+        hidden = worksheet.sheet_state != "visible"
+        sheet = Sheet(self._file, worksheet.title, sorted(rows.items()), "", hidden, frozenset(self._numbers))
+        self._numbers.clear()
         if formulas:
             first = formulas[0][0].decode()
             tell(f"{sheet}: {counted(len(formulas), 'formula')} with no saved value, first in {first}, read as text")
@@ -105,11 +110,13 @@ class _Reader:
     def _text(self, cell: Any) -> str:
         value = cell.value
         if isinstance(value, str):
-            return (value if value.isascii() else visible(unicodedata.normalize("NFC", value))).strip()
+            return self._tidy(value)
         if isinstance(value, bool):
             return str(value).lower()
         if isinstance(value, int | float):
-            return _number_text(value, cell.number_format)
+            if "." in (text := _number_text(value, cell.number_format)):
+                self._numbers.add(text)
+            return text
         if isinstance(value, datetime) and value.year > self._epoch.year + 1:
             moment = (value + timedelta(seconds=0.5)).replace(microsecond=0)
             whole_day = moment.time() == time() and "h" not in re.sub(r'\[.*?]|".*?"', "", cell.number_format).lower()
@@ -118,6 +125,10 @@ class _Reader:
             minutes, seconds = divmod(round(to_excel(value, self._epoch) * 86_400), 60)
             return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
         return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _tidy(text: str) -> str:
+    return visible(unicodedata.normalize("NFC", text)).strip()
 
 
 def _number_text(value: float, number_format: str) -> str:

@@ -60,7 +60,7 @@ def start_order(row: Row) -> float:
 
 def _roster_grid(result: Result, number_of: Callable[[Row], int], day_of: Callable[[int], Day]) -> DayGrid | None:
     people = _people(result, "people", "person")
-    numbers = set(map(number_of, result.schedule))
+    numbers = set(map(number_of, (*result.schedule, *result.report.get("unfilled", ()))))
     every_day = range(min(numbers), max(numbers) + 1)
     shown = every_day if len(every_day) <= 7 * len(numbers) else sorted(numbers)
     if not _fits(len(people), len(shown)):

@@ -7,14 +7,19 @@ from fairsched.formats.writers.summary import RequestFields
 _LISTS_OF_PEOPLE = {"roster": "people", "events": "people", "equitable": "clients"}
 
 
-def for_person(result: Result, request: RequestFields | None, person: str) -> Result:
-    """A result with one person's rows, and nobody else's entry in its report."""
-    if result.kind not in _LISTS_OF_PEOPLE:
-        raise RequestError(f"a schedule of kind {result.kind} is the same for everybody", ("person",))
-    field = _LISTS_OF_PEOPLE[result.kind]
-    known = [str(entry["id"]) for entry in (request or result.report).get(field, ())]
+def expect_person(kind: str, fields: RequestFields, person: str) -> None:
+    """Refuse a name that is not among the people of a request or a report."""
+    if kind not in _LISTS_OF_PEOPLE:
+        raise RequestError(f"a schedule of kind {kind} is the same for everybody", ("person",))
+    known = [str(entry["id"]) for entry in fields.get(_LISTS_OF_PEOPLE[kind], ())]
     if person not in known:
         raise RequestError(f"unknown person {show(person)}{suggestion(person, known)}", ("person",))
+
+
+def for_person(result: Result, request: RequestFields | None, person: str) -> Result:
+    """A result with one person's rows, and nobody else's entry in its report."""
+    expect_person(result.kind, request or result.report, person)
+    field = _LISTS_OF_PEOPLE[result.kind]
     if result.kind == "events":
         closed = {
             str(event["id"])

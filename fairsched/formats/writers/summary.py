@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from fairsched.core.result import Result
+from fairsched.core.result import Result, Row
 
 RequestFields = Mapping[str, Any]
 
@@ -20,14 +20,14 @@ _LABELS = {
     "id": "ID",
     "ef1": "Envy-freeness (EF1)",
     "gini": "Gini index of costs",
-    "share": "Maximin share",
+    "share": "Share of maximin",
     "switch_ons": "Times switched on",
     "eager_time": "If started at once",
 }
 _REPORT_TABLES = {
     "roster": (
         ("unfilled", "Unfilled", "id seats reason"),
-        ("people", "People", "id value jobs time tags share"),
+        ("people", "People", "id value jobs time hours tags share"),
         ("dropped", "Taken off", "id person"),
         ("added", "Put on", "id person"),
     ),
@@ -36,7 +36,7 @@ _REPORT_TABLES = {
     "equitable": (("clients", "Clients", "id on_time missed_days"),),
     "active_time": (("active", "Machine on", "start end"),),
 }
-_AMOUNTS = ("time", "attendance", "eager_time", "time_saved")
+_AMOUNTS = ("attendance", "eager_time", "time_saved")
 """Fields that are minutes in calendar time."""
 
 
@@ -58,12 +58,12 @@ def title(result: Result, request: RequestFields | None) -> str:
     return str((request or {}).get("name") or label(result.kind))
 
 
-def in_calendar_time(result: Result, request: RequestFields | None) -> bool:
-    """Whether a result's times are dates. Where it has no rows, only its request can deny that."""
-    if result.kind in ("collective", "equitable"):
+def in_calendar_time(kind: str, rows: list[Row], request: RequestFields | None) -> bool:
+    """Whether a schedule's times are dates. Where it has no rows, only its request can deny that."""
+    if kind in ("collective", "equitable"):
         return False
     fields = request or {}
-    samples = result.schedule or [fields.get("horizon") or {}, *fields.get("jobs", ())[:1]]
+    samples = rows or [fields.get("horizon") or {}, *fields.get("jobs", ())[:1]]
     return not any(isinstance(sample.get("start"), int | float) for sample in samples[:2])
 
 
@@ -110,6 +110,10 @@ def report_listings(result: Result) -> list[Listing]:
     listings = []
     for field, heading, wanted in _REPORT_TABLES[result.kind]:
         entries = result.report.get(field, ())
+        if _unit(result):
+            entries = [
+                entry | {"hours": entry["time"] / 60, "time": None} if "time" in entry else entry for entry in entries
+            ]
         columns = [
             column for column in wanted.split() if any(_cell(entry.get(column)) not in (None, "") for entry in entries)
         ]

@@ -9,6 +9,7 @@ from fairsched.core.errors import RequestError, show
 from fairsched.core.timetext import parse_instant
 from fairsched.formats.layouts import LAYOUTS, SETTING_ROWS, Column, Layout
 from fairsched.formats.readers.cells import EMPTY_LIST, quote
+from fairsched.formats.text import guard, unguard
 from fairsched.formats.writers.delimited import write_csv
 from fairsched.formats.writers.summary import Listing, label
 from fairsched.kinds import get_kind
@@ -32,8 +33,13 @@ def template_files(request: Mapping[str, Any], format: str) -> dict[str, bytes]:
 
     workbook = new_workbook()
     for listing in listings:
-        add_listing(workbook, listing)
+        add_listing(workbook, listing._replace(rows=[list(map(_with_apostrophes, row)) for row in listing.rows]))
     return {f"{kind}.xlsx": saved(workbook)}
+
+
+def _with_apostrophes(value: Any) -> Any:
+    """A workbook needs no guard, except that reading takes an apostrophe before a formula for one."""
+    return guard(value) if isinstance(value, str) and unguard(value) != value else value
 
 
 def _field_of(kind: str, listing: Listing) -> str:

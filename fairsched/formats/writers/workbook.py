@@ -12,9 +12,9 @@ from fairsched.formats import edits
 from fairsched.formats.text import printable
 from fairsched.formats.writers import summary
 from fairsched.formats.writers.days import Day, DayGrid, day_grid
-from fairsched.formats.writers.sheets import add_listing, cell, new_sheet, new_workbook, saved, width_of
+from fairsched.formats.writers.sheets import Page, add_listing, new_workbook, saved, width_of
 
-_SATURDAY = 5
+_SATURDAY, _WEEK = 5, 7
 
 
 def write_workbook(result: Result, request: summary.RequestFields | None) -> bytes:
@@ -22,14 +22,18 @@ def write_workbook(result: Result, request: summary.RequestFields | None) -> byt
     workbook, grid, title = new_workbook(), day_grid(result, request), summary.title(result, request)
     as_cell = _time_cells(result, request)
     schedule = _with_times(summary.named_schedule_listing(result), as_cell)
+    if summary.counts_minutes(result, request):
+        schedule = schedule._replace(columns=[c + " (min)" * (c in ("start", "end")) for c in schedule.columns])
     if grid:
         _add_grid(workbook, grid, title)
-    add_listing(workbook, schedule)
+    else:
+        add_listing(workbook, schedule, title)
     _add_summary(workbook, result, request)
     for listing in (*summary.report_listings(result), summary.task_listing(result)):
         if listing.rows:
-            add_listing(workbook, _with_times(listing, as_cell))
+            add_listing(workbook, _with_times(listing, as_cell), title)
     if grid:
+        add_listing(workbook, schedule, title)
         _add_digests(workbook, schedule, grid)
     return saved(workbook)
 
@@ -64,29 +68,28 @@ def _cell_lines(grid: DayGrid, person: str, day: Day) -> list[str]:
 
 def _add_grid(workbook: Workbook, grid: DayGrid, title: str) -> None:
     parts = [part for entries in grid.cells.values() for entry in entries for part in entry]
-    day_width = min(width_of([*parts, *map(str, grid.days)]) - 1, 24)
-    sheet = new_sheet(workbook, edits.GRID_SHEET, [width_of(grid.people), *[day_width] * len(grid.days)])
-    sheet.freeze_panes, sheet.print_title_rows, sheet.print_title_cols = "B3", "2:2", "A:A"
-    sheet.append([cell(sheet, title, "caption")])
-    sheet.append([cell(sheet, grid.corner, "heading"), *(cell(sheet, day, "day") for day in grid.days)])
+    day_width = min(max(width_of(parts) - 1, 16), 24)
+    page = Page(workbook, edits.GRID_SHEET, [min(width_of(grid.people), 30), *[day_width] * len(grid.days)], title)
+    page.sheet.freeze_panes, page.sheet.print_title_rows = "B2", "1:1"
+    page.print_in_blocks(_WEEK)
+    page.add_row([grid.corner, *grid.days], ["heading", *["day"] * len(grid.days)])
     styles = ["weekend" if isinstance(day, date) and day.weekday() >= _SATURDAY else "shift" for day in grid.days]
     for person in grid.people:
         texts = ("\n".join(_cell_lines(grid, person, day)) or None for day in grid.days)
-        shifts = (cell(sheet, text, style) for text, style in zip(texts, styles, strict=True))
-        sheet.append([cell(sheet, person, "name"), *shifts])
+        page.add_row([person, *texts], ["name", *styles])
 
 
 def _add_summary(workbook: Workbook, result: Result, request: summary.RequestFields | None) -> None:
-    sheet = new_sheet(workbook, "Summary", [26, 70])
-    sheet.append([cell(sheet, summary.title(result, request), "caption")])
+    page = Page(workbook, "Summary", [28, 64])
+    page.add_caption(summary.title(result, request))
     for name, value in _summary_lines(result, request):
         shown = round(value, 4) if isinstance(value, float) else value
-        sheet.append([cell(sheet, name, "heading"), cell(sheet, shown, "fact")])
+        page.add_row([name, shown], ["heading", "fact"])
 
 
 def _summary_lines(result: Result, request: summary.RequestFields | None) -> Iterator[tuple[str, Any]]:
     yield from summary.facts(result, request)
-    if request and result.schedule and summary.in_calendar_time(result, request):
+    if request and result.schedule and summary.in_calendar_time(result.kind, result.schedule, request):
         yield "Time zone", (request.get("clock") or {}).get("zone", "UTC")
     for warning in result.warnings:
         yield "Warning", warning
