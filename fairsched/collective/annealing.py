@@ -51,7 +51,7 @@ def anneal(problem: Problem, order: Ints, rng: np.random.Generator, work: int) -
     energy = _energy(problem, costs, problem.counts[worst_first].astype(np.float64), rng)
     # With few moves for each pair of jobs there would be no time to cool down again.
     moves_a_pair = work / (8 * min(len(costs) + _BLOCK, 4 * _BLOCK) * len(order) ** 2)
-    hottest = max(_COLDEST, min(0.25, moves_a_pair / 100) * rng.random())
+    hottest = max(_COLDEST, min(0.4, moves_a_pair / 200) * rng.uniform(0.1, 1))
     _cool(_ballots(problem, worst_first), energy, order.copy(), best, costs, hottest, new_stream(rng), work)
     return best
 
@@ -73,7 +73,7 @@ def _energy(problem: Problem, costs: Floats, counts: Floats, rng: np.random.Gene
         floor = -float(problem.ceiling) if problem.rule == "lateness" else 0.0
         return Energy(counts, floor, 1.0, 1.0, False, False)
     spread = max(costs[0] - costs[min(len(costs) // 2, _BLOCK)], abs(costs[0]) / (2 * len(problem.jobs)))
-    return Energy(np.ones_like(counts), costs[0] - 1 - spread * rng.random(), 1.0, 2.0, False, True)
+    return Energy(np.ones_like(counts), costs[0] - 1 - 0.3 * spread * rng.random() ** 2, 1.0, 2.0, False, True)
 
 
 @kernel
@@ -127,10 +127,10 @@ def _add_changes(
 
 
 @kernel
-def _energy_of(energy: Energy, begin: int, costs: Floats) -> float:
+def _energy_of(energy: Energy, floor: float, begin: int, costs: Floats) -> float:
     total, weights = 0.0, energy.weights[begin:]
     for ballot in range(len(costs)):
-        excess = (costs[ballot] - energy.floor) * energy.scale
+        excess = (costs[ballot] - floor) * energy.scale
         if excess > 0 or energy.absolute:
             power = excess * excess if energy.exponent == 2 else abs(excess) ** energy.exponent
             total += weights[ballot] * power
@@ -143,10 +143,11 @@ def _cool(
 ) -> None:
     """The temperature steers itself so that a share of moves is taken that falls from `hottest` to almost none."""
     trial, ends, tried = order.copy(), order.copy(), costs.copy()
-    now, done = 0, 0
+    now, done = 0, np.int64(0)
     for job in order:
         now = ends[job] = now + ballots.sizes[job]
-    level = _energy_of(energy, done, costs)
+    floor = energy.floor
+    level = _energy_of(energy, floor, done, costs)
     temperature, record = level * 1e-4 / len(order), costs[0] if energy.minimax else level
     while done < work and level > 0:
         low, high = _propose(order, trial, stream)
@@ -158,7 +159,7 @@ def _cool(
             passes = _add_changes(ballots, order, trial, ends, low, high, begin, block)
             done += (passes + 2) * (len(block) + _BLOCK // 2)
             done += len(block) * (0 if energy.exponent == 2 else 40)
-            reached += _energy_of(energy, begin, block)
+            reached += _energy_of(energy, floor, begin, block)
             begin += len(block)
         wanted = hottest * (_COLDEST / hottest) ** (done / work)
         if reached > level:
@@ -172,6 +173,9 @@ def _cool(
             for cost in costs:
                 worst = max(worst, cost)
             if (worst if energy.minimax else level) < record:
+                if energy.minimax:
+                    floor += worst - record
+                    level = _energy_of(energy, floor, np.int64(0), costs)
                 record = worst if energy.minimax else level
                 for place in range(len(order)):
                     best[place] = order[place]

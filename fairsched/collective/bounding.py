@@ -14,8 +14,8 @@ from fairsched.core.arrays import Ints
 from fairsched.core.state import plain
 
 _TURNS_IN_A_ROUND = 200
-_MOST_TURNS = 4000
-_CLOSE_ENOUGH = 0.02
+_MOST_TURNS = 2000
+_CLOSE_ENOUGH = 0.05
 """The game ends once the bound that it can still gain is below this share of the gap."""
 
 

@@ -22,20 +22,22 @@ from fairsched.core.arrays import Ints
 from fairsched.core.chain import Stage, Step, chain
 from fairsched.core.kind import Method
 
-_FEW_JOBS = 10
-"""Branch and bound settles these sooner than a bound from weights could."""
+_FEW_JOBS = 14
+"""Up to here an exact method is quicker than a long search and a separate bound."""
 _MANY_CELLS = 10**6
 _MOST_COLUMNS_FOR_MAX = 20_000
+_NARROW_GAP = 0.03
 
-Condition = Callable[[Problem], bool]
+Condition = Callable[[CollectiveSearch], bool]
 
 
-def _stage(method: Method[Problem, Ints], when: Condition = lambda _: True, step: Step | None = None) -> Stage:
-    return Stage(
-        method.name,
-        step or method.step,
-        lambda search: not search.settled and not method.refusal(search.problem) and when(search.problem),
-    )
+def _stage(method: Method[Problem, Ints], *conditions: Condition, step: Step | None = None) -> Stage:
+    """A method, or some other `step` in its name, where it applies and something is left to prove."""
+
+    def due(search: CollectiveSearch) -> bool:
+        return not (search.settled or method.refusal(search.problem)) and all(holds(search) for holds in conditions)
+
+    return Stage(method.name, step or method.step, due)
 
 
 def _tally_pairs(search: CollectiveSearch, _state: None) -> None:
@@ -43,19 +45,43 @@ def _tally_pairs(search: CollectiveSearch, _state: None) -> None:
     search.problem.derived(defeats)
 
 
-def _summed_pairs(problem: Problem) -> bool:
-    return problem.pairwise and problem.aggregate == "sum"
+def _few_jobs(search: CollectiveSearch) -> bool:
+    return len(search.problem.jobs) <= _FEW_JOBS
 
 
-def _needs_weights(problem: Problem) -> bool:
-    return problem.aggregate != "sum" and len(problem.jobs) > _FEW_JOBS
+def _many_jobs(search: CollectiveSearch) -> bool:
+    return not _few_jobs(search)
 
 
-def _suits_a_program(problem: Problem) -> bool:
-    return problem.aggregate == "max" and mip.column_count(problem) <= _MOST_COLUMNS_FOR_MAX
+def _many_cells(search: CollectiveSearch) -> bool:
+    return search.problem.ranks.size > _MANY_CELLS
 
 
-_DIRECT = (borda, pta_copeland, pta_minimax, pta_ranked_pairs, shortest_first, assignment, subset_dp)
+def _summed(search: CollectiveSearch) -> bool:
+    return search.problem.aggregate == "sum"
+
+
+def _not_summed(search: CollectiveSearch) -> bool:
+    return not _summed(search)
+
+
+def _pairwise(search: CollectiveSearch) -> bool:
+    return search.problem.pairwise
+
+
+def _no_quicker_split(search: CollectiveSearch) -> bool:
+    return _few_jobs(search) or not _pairwise(search) or mip.METHOD.refusal(search.problem) is not None
+
+
+def _small_program(search: CollectiveSearch) -> bool:
+    return _not_summed(search) and mip.column_count(search.problem) <= _MOST_COLUMNS_FOR_MAX
+
+
+def _narrow_gap(search: CollectiveSearch) -> bool:
+    """Branching closes only a narrow gap on a maximum."""
+    objective, bound = search.findings.objective or 0, search.findings.bound or 0
+    return objective - bound <= max(search.problem.amount(2), _NARROW_GAP * abs(objective))
+
 
 METHOD = Method(
     name="auto",
@@ -64,16 +90,21 @@ METHOD = Method(
     running_time="at most the time limit",
     source="fairsched",
     step=chain(
-        *(_stage(module.METHOD) for module in _DIRECT),
+        *(_stage(rule.METHOD) for rule in (borda, pta_copeland, pta_minimax, pta_ranked_pairs)),
+        _stage(shortest_first.METHOD),
+        _stage(assignment.METHOD),
+        _stage(subset_dp.METHOD, _no_quicker_split),
         _stage(local_search.METHOD, step=local_search.briefly(1, 0.02)),
-        _stage(local_search.METHOD, lambda problem: problem.ranks.size > _MANY_CELLS, _tally_pairs),
-        _stage(local_search.METHOD, _summed_pairs, pack_cycles),
-        _stage(local_search.METHOD, _needs_weights, weigh_ballots),
-        _stage(local_search.METHOD, lambda problem: len(problem.jobs) > _FEW_JOBS, local_search.briefly(2, 0.1)),
+        _stage(local_search.METHOD, _many_cells, step=_tally_pairs),
+        _stage(local_search.METHOD, _summed, _pairwise, step=pack_cycles),
+        _stage(branch_and_bound.METHOD, _few_jobs, step=branch_and_bound.step_briefly),
+        _stage(local_search.METHOD, _not_summed, step=weigh_ballots),
+        _stage(local_search.METHOD, step=local_search.briefly(2, 0.1)),
         _stage(lagrangian.METHOD),
-        _stage(mip.METHOD, _summed_pairs),
+        _stage(mip.METHOD, _summed, _pairwise),
+        _stage(mip.METHOD, _small_program, _pairwise, step=mip.relax),
         _stage(branch_and_bound.METHOD, step=branch_and_bound.step_while_promising),
         _stage(local_search.METHOD),
-        _stage(mip.METHOD, _suits_a_program),
+        _stage(mip.METHOD, _small_program, _narrow_gap),
     ),
 )

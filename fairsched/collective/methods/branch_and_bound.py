@@ -24,6 +24,7 @@ _MOST_WEIGHTINGS = 256
 _MOST_ORDERS = 4000
 _MOST_TURNS = 400
 _LONGEST_ROUND = 5 * ROUND
+_SHORT_ROUNDS = 6
 
 
 @plain
@@ -48,7 +49,7 @@ def step(search: CollectiveSearch, tree: Tree | None) -> Tree | None:
     weightings = _weightings(search, tree, max(1, min(16 * growth, _MOST_WEIGHTINGS, affordable)))
     limits = np.array([weighted_cutoff(search, weights) for weights in weightings])
     most_orders = max(1, min(100 * growth, _MOST_ORDERS, ROUND // (4 * problem.ranks.size)))
-    work = min(ROUND // 8 * growth, _LONGEST_ROUND)
+    work = min(ROUND // 10 * growth, _LONGEST_ROUND)
     orders, path = subsets.orders_within(subsets.steps_of(problem, weightings), limits, tree.path, work, most_orders)
     witnesses = _try_orders(search, orders)
     if path is None:
@@ -58,13 +59,19 @@ def step(search: CollectiveSearch, tree: Tree | None) -> Tree | None:
     return Tree(path, tree.weights, (witnesses + tree.witnesses)[:_MOST_WEIGHTINGS], tree.rounds + 1)
 
 
+def step_briefly(search: CollectiveSearch, tree: Tree | None) -> Tree | None:
+    """`step`, for the short rounds only."""
+    tree = step(search, tree)
+    return tree if tree and tree.rounds < _SHORT_ROUNDS else None
+
+
 def step_while_promising(search: CollectiveSearch, tree: Tree | None) -> Tree | None:
     """`step`, until its pace shows that the time limit is far too short for a proof."""
     tree = step(search, tree)
-    if tree is None or tree.rounds < 8:
+    if tree is None or tree.rounds <= _SHORT_ROUNDS:
         return tree
-    spent = (tree.rounds - 5) * _LONGEST_ROUND
-    return tree if spent < 20 * allowance(search, 1) * subsets.share_explored(tree.path) else None
+    spent = (tree.rounds + 2 - _SHORT_ROUNDS) * _LONGEST_ROUND
+    return tree if spent < 10 * allowance(search, 1) * subsets.share_explored(tree.path) else None
 
 
 def _root_weights(search: CollectiveSearch) -> Ints:

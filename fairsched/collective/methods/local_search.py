@@ -31,8 +31,8 @@ class Walk:
     idle_rounds: int
 
 
-def step(search: CollectiveSearch, walk: Walk | None, patience: int = _PATIENCE, share: float = 0) -> Walk | None:
-    """One descent or one cooling. With a `share`, the search also ends after that much of the time limit."""
+def step(search: CollectiveSearch, walk: Walk | None, patience: int = 0, share: float = 0) -> Walk | None:
+    """One descent or one cooling. A `patience` in rounds, or a `share` of the time limit, ends the search sooner."""
     if search.best is None:
         open_and_descend(search)
         return None if search.settled else Walk(best_order(search), 0, 0)
@@ -44,6 +44,7 @@ def step(search: CollectiveSearch, walk: Walk | None, patience: int = _PATIENCE,
     else:
         work = min(3 * ROUND, 1000 * job_count**4 // 2 + 10 * problem.ranks.size)
         order = anneal(problem, walk.order, search.rng, work)
+    patience = patience or max(_PATIENCE, int(2 * search.budget))
     idle_rounds = 0 if offer(search, order) else walk.idle_rounds + 1
     if search.settled or idle_rounds >= patience or (share and walk.work + work >= allowance(search, share)):
         return None

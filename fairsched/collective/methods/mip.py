@@ -56,6 +56,11 @@ def step(search: CollectiveSearch, state: Programs | None) -> Programs | None:
     return None if rows is None else Programs(rows, None)
 
 
+def relax(search: CollectiveSearch, _state: None) -> None:
+    """The relaxation alone, for its bound."""
+    step(search, Programs(None, None))
+
+
 def _step_on_part(search: CollectiveSearch, parts: Parts, rows: Rows | None) -> Programs | None:
     part, folded = parts.waiting[0], search.problem.derived(summed)
     jobs = parts.jobs(part)
