@@ -41,12 +41,13 @@ def foreign_caller(settings: Settings, host: str, origin: str | None) -> str | N
 def listen(host: str, port: int, option: str = "--port") -> socket.socket:
     """A listening socket, or an error that names the cause."""
     try:
-        return socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
-        )
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=1024)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "the host is not known"
         raise RequestError(f"cannot listen on {host} port {port}: {cause}; choose another with {option}") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Connections inherit it.
+    return listener
 
 
 def free_port() -> int:

@@ -47,7 +47,9 @@ class Cluster(contextlib.ExitStack):
         self.folder, self.concurrency = Path(folder), concurrency
         self.server = self.enter_context(embedded_server(self.folder / "redis"))
         self.settings = {"redis_url": self.server.url, **settings}
-        self.store = Store(Settings.model_validate(self.settings))
+        self.store = Store(
+            Settings(**{name: self.settings[name] for name in self.settings.keys() & Settings.model_fields})
+        )
         self.redis = self.store.redis
         self.processes, self.ports = {}, {}
         self.callback(lambda: [self.kill(name) for name in list(self.processes)])
@@ -59,10 +61,12 @@ class Cluster(contextlib.ExitStack):
     def address(self, name):
         return f"http://127.0.0.1:{self.ports.setdefault(name, free_port())}"
 
-    def start(self, *names, wait=True):
+    def start(self, *names, wait=True, prelude=None):
+        """`prelude` is Python that runs in the part's process before its command, to plant a fault."""
+        program = [*FAIRSCHED[:2], "-c", f"{prelude}\nimport fairsched_api.__main__"] if prelude else FAIRSCHED
         for name in names:
             part = name.rstrip("0123456789")
-            command = self.server.command if part == "redis" else [*FAIRSCHED, part]
+            command = self.server.command if part == "redis" else [*program, part]
             if part == "worker":
                 command += [f"--concurrency={self.concurrency}"]
             elif part in ("api", "flower"):
@@ -117,4 +121,7 @@ class Cluster(contextlib.ExitStack):
 
     def producer(self):
         """A Celery app with nothing but the URL."""
-        return self.enter_context(Celery(broker=self.server.url, backend=self.server.url, set_as_current=False))
+        app = self.enter_context(Celery(broker=self.server.url, backend=self.server.url, set_as_current=False))
+        # A result that is collected after Redis has gone would otherwise try to unsubscribe, for a long time.
+        self.callback(setattr, app.backend.result_consumer, "cancel_for", lambda _task_id: None)
+        return app

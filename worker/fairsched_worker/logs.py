@@ -6,6 +6,8 @@ import re
 import traceback
 from datetime import UTC, datetime
 
+from billiard.util import get_logger
+
 _FIELDS = ("run", "kind", "state", "task", "attempt", "cause", "route", "runs", "seconds")
 _PASSWORD = re.compile(r"://[^/@\s]*@")
 
@@ -41,5 +43,7 @@ def configure_logging(level: str) -> None:
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    logging.getLogger("py.warnings").addFilter(lambda record: "PendingDeprecationWarning" not in record.getMessage())
+    get_logger().handlers = [handler]  # The pool's logger does not pass its records up.
     for name in ("fairsched_worker", "fairsched_api"):
         logging.getLogger(name).setLevel(level.upper())

@@ -41,6 +41,7 @@ def run_worker(store: Store, concurrency: int) -> int:
         threading.Thread(target=upkeep.stop).start()  # This is a signal handler, which must not wait for a lock.
 
     signals.worker_ready.connect(on_ready)
+    signals.heartbeat_sent.connect(lambda **_: _show_life(store), weak=False)  # It comes from the consumer's own loop.
     signals.worker_shutting_down.connect(on_shutting_down)
     _adopt(store)
     gc.freeze()  # Keeps the pages that the pool shares with this process shared.
@@ -64,6 +65,7 @@ def run_beat(store: Store) -> None:
             try:
                 if store.redis.llen(broker.WORK_QUEUE) < _MOST_BACKLOG:
                     store.send(entry.task)
+                _show_life(store)
             except AWAY:
                 log.warning("Redis is away; a later tick will catch up")
 
@@ -73,6 +75,14 @@ def run_beat(store: Store) -> None:
 
     _adopt(store)
     store.celery.Beat(scheduler=Ticker, quiet=True, redirect_stdouts=False).run()
+
+
+def _show_life(store: Store) -> None:
+    try:
+        if store.settings.heartbeat_file:
+            store.settings.heartbeat_file.touch()
+    except OSError as error:
+        log.warning("the heartbeat file was not touched", extra={"cause": error.strerror})
 
 
 def _adopt(store: Store) -> None:

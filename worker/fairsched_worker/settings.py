@@ -2,6 +2,7 @@
 
 import base64
 import re
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field, SecretStr, ValidationError, field_validator
@@ -33,6 +34,9 @@ class Settings(BaseSettings):
     retention_days: float = Field(30, gt=0, allow_inf_nan=False, description="How long a finished run is kept.")
     chunk_seconds: float = Field(2, gt=0, le=60, description="How long a run keeps a worker before others get a turn.")
     lease_seconds: float = Field(10, ge=2, le=600, description="The silence after which a worker's run is taken back.")
+    heartbeat_file: Path | None = Field(
+        None, description="A file that a worker or beat touches every few seconds, for health checks."
+    )
     log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The least level logged.")
 
     @field_validator("redis_url")

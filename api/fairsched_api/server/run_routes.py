@@ -22,6 +22,7 @@ from fairsched_api.server.changes import Changes
 from fairsched_api.server.problems import documented
 from fairsched_worker import runs, webhooks
 from fairsched_worker.records import Priority, Run, RunPage, State
+from fairsched_worker.schedules import catalog
 from fairsched_worker.store import AWAY
 
 _KEEP_ALIVE_SECONDS = 15
@@ -113,7 +114,9 @@ async def stop_run(request: Request, owner: Owner, id: str) -> Run:
 @router.delete("/runs/{id}", status_code=204, responses=documented(404))
 def delete_run(store: TheStore, owner: Owner, id: str) -> None:
     """Stop a run and erase its data."""
-    runs.erase(store, runs.get(store, owner, id).id)
+    run = runs.get(store, owner, id)
+    catalog.record_ended(store, owner, run)
+    runs.erase(store, run.id)
 
 
 @router.post("/check", responses=documented(413), openapi_extra=openapi.json_body(openapi.REQUEST_AND_RESULT))
