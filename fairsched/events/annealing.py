@@ -11,9 +11,12 @@ import numpy as np
 from fairsched.core.arrays import Bools, Floats, Ints
 from fairsched.core.kernels import kernel
 from fairsched.core.randomness import Stream, below, uniform
-from fairsched.events.attendance import FIRST_SEGMENT, LAST_SEGMENT, row_attendance
+from fairsched.events.attendance import FIRST_SEGMENT, LAST_SEGMENT, PERSON, row_attendance
+from fairsched.events.problem import EVERYONE
+from fairsched.events.timeline import FAR
 
 DURATION, AUDIENCE, FIRST_SPAN, LAST_SPAN, FIRST_KNOT, LAST_KNOT = range(6)
+_UNTOUCHED = -1
 
 
 class Programme(NamedTuple):
@@ -30,13 +33,15 @@ class Programme(NamedTuple):
 
 
 class Crowd(NamedTuple):
-    """The arrays of some `People`, with the span and the weight of each row."""
+    """The arrays of some `People`, with the span and the weight of each row. Rows are in order of start."""
 
     rows: Ints
     segments: Ints
     tasks: Ints
     invited: Bools
     spans: Ints
+    reach: Ints
+    """The latest end of the spans up to each row."""
     weights: Floats
 
 
@@ -54,18 +59,20 @@ def anneal(
     """Cool from `hot` to `cold` within `work`. `starts` becomes the last schedule, and `best` the best one met."""
     count = len(starts)
     trial, order, held = np.empty(count, np.int64), np.empty(count, np.int64), np.empty((count, 3), np.int64)
-    changes, values = np.empty((2 * count + 1, 2), np.int64), np.zeros((2, len(crowd.rows)), np.int64)
+    changes, values = np.empty((2 * count + 1, 3), np.int64), np.empty((2, len(crowd.rows)), np.int64)
     room, fitted = np.empty(len(crowd.segments), np.int64), np.empty(len(crowd.tasks), np.int64)
     touched = np.empty(len(crowd.rows), np.int64)
     for event in range(count):
         order[event], best[event] = event, starts[event]
-    changes[0, 0], changes[0, 1] = 0, 2**62
+    for row in range(len(touched)):
+        values[0, row], values[1, row] = 0, _UNTOUCHED
+    changes[0, 0], changes[0, 1], changes[0, 2] = 0, FAR, EVERYONE
     _hold(programme.events, starts, order, held)
-    for at in range(_rescore(crowd, held, changes[:1], values, touched, room, fitted)[1]):
-        values[0, touched[at]] = values[1, touched[at]]
+    rows = _rescore(crowd, held, changes[:1], values, touched, room, fitted)[1]
+    _close(values, touched, rows, rows > 0)
     spent, ahead = 0, 0.0
     while spent < work:
-        spent += 10 + count // 4
+        spent += 10 + count // 3
         if not _propose(programme, starts, trial, order, stream):
             continue
         moved, bonus = _differences(programme, starts, trial, changes)
@@ -74,9 +81,9 @@ def anneal(
         _hold(programme.events, trial, order, held)
         gain, rows, effort = _rescore(crowd, held, changes[: 2 * moved], values, touched, room, fitted)
         spent += effort
-        if bonus + gain >= hot * (cold / hot) ** (spent / work) * math.log(1 - uniform(stream)):
-            for at in range(rows):
-                values[0, touched[at]] = values[1, touched[at]]
+        accepted = bonus + gain >= hot * (cold / hot) ** (spent / work) * math.log(1 - uniform(stream))
+        _close(values, touched, rows, accepted)
+        if accepted:
             ahead += bonus + gain
             for event in range(count):
                 starts[event] = trial[event]
@@ -167,7 +174,7 @@ def _hold(events: Ints, starts: Ints, order: Ints, held: Ints) -> None:
 def _differences(programme: Programme, starts: Ints, trial: Ints, changes: Ints) -> tuple[int, float]:
     """How many events move, and the change of their bonuses.
 
-    `changes` gets two spans for each: the slots that it leaves and those that it enters.
+    `changes` gets two spans for each, with its audience: the slots that it leaves and those that it enters.
     """
     events, knots = programme.events, programme.knots
     moved, bonus = 0, 0.0
@@ -181,6 +188,7 @@ def _differences(programme: Programme, starts: Ints, trial: Ints, changes: Ints)
         )
         changes[2 * moved, 0], changes[2 * moved, 1] = early, min(late, early + duration)
         changes[2 * moved + 1, 0], changes[2 * moved + 1, 1] = max(late, early + duration), late + duration
+        changes[2 * moved, 2] = changes[2 * moved + 1, 2] = events[event, AUDIENCE]
         moved += 1
         for sign in range(-1, 2, 2):
             start, knot, beyond = (
@@ -199,17 +207,33 @@ def _differences(programme: Programme, starts: Ints, trial: Ints, changes: Ints)
 def _rescore(
     crowd: Crowd, held: Ints, changes: Ints, values: Ints, touched: Ints, room: Ints, fitted: Ints
 ) -> tuple[float, int, int]:
-    """Write new attendances into `values[1]` for the rows that meet `changes`. Gives the gain, their number and the work."""
-    rows, segments, tasks, invited, spans, weights = crowd
-    gain, count, effort = 0.0, 0, len(rows) * len(changes) // 50
-    for row in range(len(rows)):
-        meets = False
-        for change in range(len(changes)):
-            meets |= (changes[change, 0] < spans[row, 1]) & (spans[row, 0] < changes[change, 1])
-        if meets:
-            values[1, row] = row_attendance(rows, row, segments, tasks, invited, held, room, fitted)
-            gain += weights[row] * (values[1, row] - values[0, row])
-            touched[count] = row
-            count += 1
-            effort += 2 + (rows[row, LAST_SEGMENT] - rows[row, FIRST_SEGMENT]) // 4 + len(held) // 50
-    return gain, count, effort
+    """Put the rows that `changes` concern into `touched`, and their new attendances into `values[1]`.
+
+    Gives the gain, the number of those rows and the work.
+    """
+    rows, segments, tasks, invited, spans, reach, weights = crowd
+    gain, count, steps = 0.0, 0, 0
+    for change in range(len(changes)):
+        start, end, audience = changes[change, 0], changes[change, 1], changes[change, 2]
+        row, beyond, event = 0, len(rows), 0
+        while row < beyond:
+            middle = (row + beyond) // 2
+            row, beyond = (row, middle) if reach[middle] > start else (middle + 1, beyond)
+        while row < len(rows) and spans[row, 0] < end:
+            if spans[row, 1] > start and values[1, row] == _UNTOUCHED and invited[rows[row, PERSON], audience]:
+                while event < len(held) and held[event, 1] <= spans[row, 0]:
+                    event += 1
+                values[1, row] = row_attendance(rows, row, segments, tasks, invited, held, event, room, fitted)
+                gain += weights[row] * (values[1, row] - values[0, row])
+                touched[count] = row
+                count += 1
+                steps += 110 + 12 * (rows[row, LAST_SEGMENT] - rows[row, FIRST_SEGMENT])
+            row, steps = row + 1, steps + 1
+    return gain, count, steps // 40
+
+
+@kernel
+def _close(values: Ints, touched: Ints, count: int, accepted: bool) -> None:
+    for at in range(count):
+        row = touched[at]
+        values[0, row], values[1, row] = values[1 if accepted else 0, row], _UNTOUCHED

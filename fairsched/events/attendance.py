@@ -30,10 +30,13 @@ def fit_tasks(tasks: Ints, first: int, last: int, room: Ints, fitted: Ints) -> i
 
 @kernel
 def row_attendance(
-    rows: Ints, row: int, segments: Ints, tasks: Ints, invited: Bools, held: Ints, room: Ints, fitted: Ints
+    rows: Ints, row: int, segments: Ints, tasks: Ints, invited: Bools, held: Ints, event: int, room: Ints, fitted: Ints
 ) -> int:
-    """The attendance of one row. `room` and `fitted` are scratch, as long as `segments` and `tasks`."""
-    event = covered = 0
+    """The attendance of one row, which no held event before `event` reaches.
+
+    `room` and `fitted` are scratch, as long as `segments` and `tasks`.
+    """
+    covered = 0
     for segment in range(rows[row, FIRST_SEGMENT], rows[row, LAST_SEGMENT]):
         now, end = segments[segment, 0], segments[segment, 1]
         room[segment] = end - now
@@ -52,9 +55,9 @@ def row_attendance(
 def attendances(rows: Ints, segments: Ints, tasks: Ints, invited: Bools, held: Ints) -> Ints:
     """The attendance of each person, summed over their rows."""
     room, fitted = np.empty(len(segments), np.int64), np.empty(len(tasks), np.int64)
-    totals = np.zeros(len(invited), np.int64)
+    totals, first = np.zeros(len(invited), np.int64), np.int64(0)
     for row in range(len(rows)):
-        totals[rows[row, PERSON]] += row_attendance(rows, row, segments, tasks, invited, held, room, fitted)
+        totals[rows[row, PERSON]] += row_attendance(rows, row, segments, tasks, invited, held, first, room, fitted)  # type: ignore[arg-type]
     return totals
 
 

@@ -50,7 +50,7 @@ def plant(search: EventSearch, most_work: float) -> Tree | None:
         rest = grid.states_with(group) - stride
         around = before[grid.everything - stride - rest] + after[rest].take(grid.following[group], axis=1)
         through[group] = view.base + grid.values[group] + around.max(axis=0)
-    places, groups = np.nonzero(through.T > _to_beat(search))
+    places, groups = np.nonzero(_to_beat(search) < through.T)
     if len(places) * len(after) > MOST_CELLS or len(places) * _step_work(problem, len(places) * len(after)) > most_work:
         return None
     ahead = after.T[grid.following[groups, places]]

@@ -152,7 +152,7 @@ def _trace_back(grid: Grid, after: Floats) -> list[tuple[int, int]]:
 
 
 def _priced_bound(grid: Grid, reached: float) -> float:
-    """Let events be held any number of times, at a price for each, and move the prices by Polyak's subgradient steps."""
+    """Let events be held any number of times, at a price for each, which moves by Polyak's subgradient steps."""
     values, following, sizes = grid.values.T.copy(), grid.following.T.copy(), np.array(grid.sizes)
     prices, bound, pace, stalled = grid.values.max(axis=1), math.inf, 1.0, 0
     for _ in range(min(_PRICING_STEPS, _PRICING_WORK // values.size)):

@@ -16,4 +16,14 @@ FIGURE_ONE: dict[str, Any] = {
 
 def warm_up() -> list[dict[str, Any]]:
     """The requests that a worker solves before it takes work."""
-    return [{**FIGURE_ONE, "options": {"max_rounds": 4}}]
+    # With this many different events the bound comes from prices, and the third round anneals.
+    varied = {
+        "kind": "events",
+        "horizon": {"start": 0, "end": 120},
+        "events": [{"id": duration, "duration": duration} for duration in range(1, 15)],
+        "people": [
+            {"id": start, "tasks": [{"start": start, "end": start + 60, "duration": 30}]} for start in (0, 25, 60)
+        ],
+        "options": {"method": "local_search", "max_rounds": 3},
+    }
+    return [FIGURE_ONE, varied]

@@ -43,7 +43,7 @@ def add_bends(
             if 2 * cursors[shape, _ENTRIES] > bends.shape[1]:
                 return row
             cursors[shape, _WEIGHT] = weights[person] * invited[person, shapes[shape, 1]]
-            longest = max(longest, shapes[shape, 0] * (cursors[shape, _WEIGHT] > 0))
+            longest = max(longest, shapes[shape, 0] * (cursors[shape, _WEIGHT] != 0))
         if longest == 0 or rows[row, FIRST_SEGMENT] == rows[row, LAST_SEGMENT]:
             continue
         pieces = _lay_out(rows, row, segments, invited, held, longest, points, free, first_point)

@@ -2,15 +2,22 @@
 
 import random
 import re
+import subprocess
+import sys
+from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 
 import fairsched
 from benchmarks import instances, referee
-from fairsched.events import relaxation
+from fairsched.events import relaxation, sampling
+from fairsched.events.attendance import attendances
 from fairsched.events.methods import continuous_greedy
+from fairsched.events.people import gather, in_stretches
 from fairsched.events.samples import FIGURE_ONE
+from fairsched.solving import open_driver
 from tests.events import reference
 from tests.helpers import assert_resumable, solved
 
@@ -150,6 +157,46 @@ def test_annealing_on_a_sample_beats_greedy():
     )
     assert annealed.objective > greedy.objective
     assert annealed.bound < greedy.bound
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_blocks_of_a_long_calendar_add_up_to_its_attendance_where_competition_is_local(seed):
+    rng = random.Random(seed)
+    tasks = [{"start": at, "end": at + 12, "duration": rng.randint(1, 4)} for at in range(0, 590, 7)]
+    request = {
+        "kind": "events",
+        "horizon": {"start": 0, "end": 600},
+        "events": [],
+        "people": [{"id": 0, "tasks": tasks}],
+    }
+    whole = in_stretches(gather(open_driver(request).problem, 0, 1))
+    blocks = sampling._in_blocks(whole)
+    held = np.array([(start, start + rng.randint(5, 14), 0) for start in range(seed, 580, 23)])
+    totals = [
+        people.weights @ attendances(people.rows, people.segments, people.tasks, people.invited, held)
+        for people in (whole, blocks)
+    ]
+    assert len(blocks.rows) > 30
+    assert totals[0] == totals[1] < (held[:, 1] - held[:, 0]).sum()
+
+
+def test_no_method_compiles_after_warming_up():
+    code = """
+import fairsched
+from numba.core import event
+from benchmarks import instances
+from fairsched.solving import warm_up
+warm_up("events")
+request = instances.events_campus(310, 14)
+for at, each in enumerate(request["events"]):
+    each["duration"] = at + 1
+with event.install_recorder("numba:compiler_lock") as recorder:
+    for method in ("auto", "greedy", "continuous_greedy", "local_search"):
+        fairsched.solve(request | {"options": {"method": method, "max_rounds": 3}})
+    fairsched.solve(instances.events_campus(5, 4) | {"options": {"method": "exact"}})
+assert not recorder.buffer
+"""
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(instances.__file__).parent.parent)
 
 
 def test_the_priced_bound_is_valid_and_close_to_the_exact_relaxation(monkeypatch):

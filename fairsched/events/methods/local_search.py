@@ -12,10 +12,10 @@ from fairsched.core.chain import Stage, chain
 from fairsched.core.kind import Method
 from fairsched.core.randomness import new_stream
 from fairsched.core.state import plain
-from fairsched.events.annealing import anneal
+from fairsched.events.annealing import Crowd, Programme, anneal
 from fairsched.events.opening import begin, offer, outlook
 from fairsched.events.placing import free_starts
-from fairsched.events.problem import UNPLACED
+from fairsched.events.problem import UNPLACED, Problem
 from fairsched.events.relaxation import relax
 from fairsched.events.sampling import stand_in
 from fairsched.events.survey import ROUND_WORK, SECOND, EventSearch, held_by, survey, survey_work
@@ -24,6 +24,9 @@ NAME = "local_search"
 
 _FIRST_SAMPLE = 300
 _MOVES_FOR_EACH_EVENT = 500
+_SMALLEST_SAMPLE = 50
+_FEWEST_MOVES = 300
+"""For each event. Where time is short, the sample shrinks to leave that many."""
 _GROWTH = 1.5
 """Of the sample and of the number of moves, from one cooling to the next."""
 _SHARE_OF_BUDGET = 0.5
@@ -56,7 +59,7 @@ def cool(search: EventSearch, cooling: Cooling | None) -> Cooling | None:
     rounds, top = int(cooling.work // ROUND_WORK) + 1, _WARM if cooling.number % 2 else _HOT
     mean = (cooling.began_with or problem.ceiling) / len(problem.terms)
     hot, cold = (mean * top * (_COLD / top) ** (at / rounds) for at in (cooling.rounds, cooling.rounds + 1))
-    programme, crowd = stand_in(problem, outlook(search), cooling.sample, cooling.seed)
+    programme, crowd = _stand_in(search, cooling)
     best = np.empty_like(cooling.starts)
     anneal(programme, crowd, cooling.starts, best, hot, cold, int(cooling.work / rounds), new_stream(search.rng))
     cooling.rounds += 1
@@ -71,6 +74,20 @@ def cool(search: EventSearch, cooling: Cooling | None) -> Cooling | None:
     return _plan(search, cooling.number + 1, failures, cooling.work_left)
 
 
+def _stand_in(search: EventSearch, cooling: Cooling) -> tuple[Programme, Crowd]:
+    """Made once for each cooling, and only the latest is kept."""
+    problem, kept = search.problem, search.cached(_stand_ins)
+    key = cooling.sample, cooling.seed * (cooling.sample < len(problem.people))
+    if key not in kept:
+        kept.clear()
+        kept[key] = stand_in(problem, outlook(search), *key)
+    return kept[key]
+
+
+def _stand_ins(_problem: Problem) -> dict[tuple[int, int], tuple[Programme, Crowd]]:
+    return {}
+
+
 def _plan(search: EventSearch, number: int, failures: int, work_left: float) -> Cooling:
     problem, best = search.problem, search.best
     assert best is not None
@@ -78,6 +95,7 @@ def _plan(search: EventSearch, number: int, failures: int, work_left: float) -> 
     move_work = 20 + 4 * sample
     work = _MOVES_FOR_EACH_EVENT * _GROWTH**number * len(problem.movable) * move_work
     work = min(work, work_left, _SHARE_OF_BUDGET * search.budget * SECOND / 2)
+    sample = min(sample, max(_SMALLEST_SAMPLE, int(work / (4 * _FEWEST_MOVES * len(problem.movable)))))
     seed = int(search.rng.integers(2**62))
     return Cooling(number, failures, work_left - work, work, sample, seed, best.attendance, best.starts.copy())
 
