@@ -17,6 +17,8 @@ from fairsched_worker.store import AWAY, Store
 
 Family = TypeVar("Family", CounterMetricFamily, GaugeMetricFamily)
 
+_REDIS_UP = "Whether Redis answers. While it does not, this is the only metric."
+
 
 class ServiceCollector(Collector):
     """Reads the metrics from Redis at each scrape."""
@@ -26,29 +28,23 @@ class ServiceCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         try:
-            status, schedules = read_status(self._store), catalog.health(self._store)
+            yield from describe(read_status(self._store), catalog.health(self._store))
         except AWAY:
-            status = None
-        yield GaugeMetricFamily("fairsched_redis_up", "Whether Redis answers.", int(status is not None))
-        if status is not None:
-            yield from describe(status)
-            yield GaugeMetricFamily(
-                "fairsched_schedules_failed", "Schedules whose last firing failed.", schedules.failed
-            )
-            yield GaugeMetricFamily(
-                "fairsched_schedules_overdue_seconds", "How long a schedule has been due unfired.", schedules.overdue
-            )
+            yield GaugeMetricFamily("fairsched_redis_up", _REDIS_UP, 0)
 
 
-def describe(status: Status) -> Iterator[Metric]:
+def describe(status: Status, schedules: catalog.Health) -> Iterator[Metric]:
     """The metrics of a snapshot."""
     gauges = {
+        "redis_up": (_REDIS_UP, 1),
         "queue_depth": ("Runs that wait for a worker.", status.waiting),
         "oldest_wait_seconds": ("How long the longest-waiting run has waited.", status.oldest_wait),
         "workers": ("Live workers.", len(status.workers)),
         "worker_slots": ("Chunks that the live workers can run at once.", sum(each.slots for each in status.workers)),
         "consuming": ("Whether a worker is really consuming.", int(status.consuming)),
         "webhooks_pending": ("Webhooks that are due or wait for a retry.", status.webhooks_due),
+        "schedules_failed": ("Schedules whose last firing failed.", schedules.failed),
+        "schedules_overdue_seconds": ("How long a schedule has been due and not fired.", schedules.overdue),
     }
     for name, (text, value) in gauges.items():
         yield GaugeMetricFamily(f"fairsched_{name}", text, value)
