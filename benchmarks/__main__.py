@@ -2,6 +2,10 @@
 
 import argparse
 import importlib
+import os
+import platform
+import re
+from datetime import date
 from pathlib import Path
 
 from benchmarks.harness import MissingDataError
@@ -32,6 +36,16 @@ def run_group(group, only):
     return lines
 
 
+def hardware():
+    """A sentence on where and when this runs."""
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return (
+        f"Measured on {date.today()} with Python {platform.python_version()} on {platform.system()}, "
+        f"{os.cpu_count()} cores of {model[1] if model else platform.machine()}."
+    )
+
+
 def write_table(group, lines):
     """Replace the group's table on the benchmarks page."""
     opening, closing = f"<!-- measured: {group} -->\n", "<!-- end -->"
@@ -50,6 +64,7 @@ def main():
         lines = run_group(group, only)
         if arguments.write and not only:
             write_table(group, lines)
+            write_table("hardware", [hardware()])
 
 
 if __name__ == "__main__":

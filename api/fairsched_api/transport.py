@@ -32,6 +32,8 @@ class Transport:
             base_url=base,
             headers={"authorization": f"Bearer {token.strip()}"} if token else {},
             timeout=httpx.Timeout(_ANSWER_SECONDS, connect=5),
+            # A proxy from the environment could not reach this machine.
+            trust_env=base.scheme == "https" or base.host not in ("localhost", "127.0.0.1", "::1"),
         )
 
     def call(

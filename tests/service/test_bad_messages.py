@@ -65,7 +65,7 @@ def test_a_small_events_request_does_not_fan_out(service):
 
 
 def test_shared_rounds_give_the_same_schedule_with_shards_lost_and_doubled(service):
-    request = {**instances.events_campus(5000, 10), "options": {"method": "greedy", "time_limit": 600}}
+    request = {**instances.events_campus(5000, 8), "options": {"method": "greedy", "time_limit": 600}}
     eventually(lambda: not service.redis.zcard("fairsched:sent"))
     run = service.client.submit(request)
     assert timeless(service.client.wait(run, timeout=400)) == undisturbed(request)

@@ -10,6 +10,7 @@ import pytest
 from fairsched.examples import example
 from fairsched.kinds import KIND_NAMES
 from fairsched_api import Client, RunFailedError, ServiceUnavailableError
+from fairsched_api.doors import free_port
 from tests.service.cluster import Cluster
 from tests.service.requests import tiny
 
@@ -107,6 +108,13 @@ def test_a_queued_run_has_no_result_and_a_stop_cancels_it(api):
     assert api.client.stop(run).state == "canceled"
     with pytest.raises(RunFailedError, match="canceled"):
         api.client.wait(run)
+
+
+def test_the_client_reaches_this_machine_past_a_proxy(api, monkeypatch):
+    monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{free_port()}")
+    monkeypatch.setenv("no_proxy", "")
+    with Client(api.url, retry_seconds=0) as client:
+        assert client.submit(tiny()).state == "queued"
 
 
 def test_with_no_worker_the_api_is_alive_but_not_ready(api):
