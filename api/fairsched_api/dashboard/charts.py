@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fairsched.core.result import Progress
 from fairsched_api.dashboard.axes import Axis, Tick, round_step
-from fairsched_api.dashboard.wording import number
+from fairsched_api.dashboard.wording import elapsed, number
 
 _MOST_POINTS = 500
 
@@ -28,7 +28,7 @@ class Chart(NamedTuple):
 
 
 def progress_chart(history: Sequence[Progress]) -> Chart | None:
-    """Objective and bound against solving time, as steps. None while there is neither."""
+    """Objective and bound as steps, from the first moment that has one. None while there is neither."""
     history = [*history[: -1 : len(history) // _MOST_POINTS + 1], *history[-1:]]
     series = {
         name: [(point.seconds, value) for point in history if (value := getattr(point, name)) is not None]
@@ -36,14 +36,16 @@ def progress_chart(history: Sequence[Progress]) -> Chart | None:
     }
     if not (values := [value for points in series.values() for _, value in points]):
         return None
-    across = Axis(0, max(0.001, *(point.seconds for point in history)))
+    across = Axis(min(seconds for points in series.values() for seconds, _ in points), history[-1].seconds)
     up, levels = _value_axis(min(values), max(values))
     lines = []
     for name, points in series.items():
         if placed := [(across.at(seconds), round(100 - up.at(value), 2)) for seconds, value in points]:
             path = "M{} {}".format(*placed[0]) + "".join(f"H{x}V{y}" for x, y in placed[1:])
-            lines.append(Line(name, path, placed[-1]))
-    moments = across.multiples(round_step(across.high / 5))
+            lines.append(Line(name, f"{path}H100", (100, placed[-1][1])))
+    if across.high - across.low < 0.001:
+        return Chart(lines, [Tick(50, f"Found after {elapsed(across.high)}")], levels)
+    moments = across.multiples(round_step((across.high - across.low) / 6))
     return Chart(lines, [Tick(across.at(seconds), f"{seconds:g} s") for seconds in moments], levels)
 
 

@@ -18,7 +18,7 @@ from fairsched.formats.reading import Upload, collected_warnings, read_uploads
 from fairsched.formats.writing import MEDIA_TYPES, write_template
 from fairsched.kinds import KIND_NAMES, get_kind
 from fairsched_api.dashboard.pages import PageRoute, explain, go_to, render
-from fairsched_api.dashboard.results import as_download
+from fairsched_api.dashboard.results import as_download, request_of
 from fairsched_api.dashboard.sessions import Visitor
 from fairsched_api.server import actions
 from fairsched_api.server.access import TheStore
@@ -145,7 +145,7 @@ async def _parse(request: Request, body: bytes) -> Entry:
 
 
 def _request_text(store: Store, owner: str, run_id: str) -> str:
-    stored = runs.load_request(store, runs.get(store, owner, run_id).id) or b"{}"
+    stored = request_of(store, runs.get(store, owner, run_id))
     if len(stored) > _LONGEST_TO_EDIT:
         raise HTTPException(413, "this request is too long to edit here: download it from the run's page instead")
     return json.dumps(json.loads(stored), indent=2, ensure_ascii=False)

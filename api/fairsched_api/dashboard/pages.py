@@ -1,6 +1,7 @@
 """What every page shares: templates, security headers, the guard against cross-site posts, and error pages."""
 
 import hashlib
+import logging
 from collections.abc import Awaitable, Callable, Coroutine
 from http import HTTPStatus
 from pathlib import Path
@@ -38,6 +39,8 @@ _HEADINGS = {
     422: "Something in the request is wrong",
     500: "Something went wrong",
 }
+
+log = logging.getLogger(__name__)
 
 
 class SignInNeededError(Exception):
@@ -92,10 +95,10 @@ def go_to(address: str) -> Response:
 
 
 def explain(error: Exception) -> Problem:
-    """An error in the API's own words. One that the API does not expect either is raised again."""
+    """An error in the API's own words. One that nobody expected goes into the log."""
     problem = Problem.model_validate_json(bytes(as_problem(error).body))
     if problem.status == HTTPStatus.INTERNAL_SERVER_ERROR:
-        raise error
+        log.error("a page failed", exc_info=error)
     return problem
 
 

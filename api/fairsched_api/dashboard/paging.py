@@ -28,14 +28,16 @@ class Browsing:
         self._query = dict(query)
         self.sought = query.get("find", "").strip()
 
+    def address(self, name: str, value: int, anchor: str) -> str:
+        """This view with one parameter changed."""
+        return f"?{urlencode({**self._query, name: value})}#{anchor}"
+
     def page(self, name: str, items: Sequence[T], size: int) -> Page[T]:
         """The page that the parameter `name` asks for, or the nearest that there is."""
         asked, last = self._query.get(name, ""), max(1, -(-len(items) // size))
         current = min(max(1, int(asked[:18])), last) if asked.isdecimal() else 1
-        previous, following = (
-            f"?{urlencode({**self._query, name: beside})}#{name}" if 1 <= beside <= last else None
-            for beside in (current - 1, current + 1)
-        )
+        previous = self.address(name, current - 1, name) if current > 1 else None
+        following = self.address(name, current + 1, name) if current < last else None
         start = (current - 1) * size
         return Page(items[start : start + size], start + 1, len(items), previous, following, bool(asked))
 

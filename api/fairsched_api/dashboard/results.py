@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from fastapi import Request, Response
+from fastapi import HTTPException, Request, Response
 
 from fairsched.core.result import Result
 from fairsched.core.validation import load_json, without_collector
@@ -12,6 +12,9 @@ from fairsched_api.dashboard.pages import render
 from fairsched_api.dashboard.paging import Browsing
 from fairsched_api.dashboard.pictures import Subject, picture
 from fairsched_api.server.bodies import work_on
+from fairsched_worker import runs
+from fairsched_worker.records import Run
+from fairsched_worker.store import Store
 
 
 class Stored(NamedTuple):
@@ -41,6 +44,13 @@ async def render_with_result(request: Request, template: str, stored: Stored, /,
         return render(request, template, result=result, picture=drawn, formats=formats, **context)
 
     return await work_on(request, sum(len(part or b"") for part in stored), page)
+
+
+def request_of(store: Store, run: Run) -> bytes:
+    """A run's request as JSON."""
+    if (request := runs.load_request(store, run.id)) is None:
+        raise HTTPException(409, "this run has no request: its schedule makes one only when the run's turn comes")
+    return request
 
 
 def as_download(file: Response, name: str) -> Response:

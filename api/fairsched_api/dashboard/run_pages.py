@@ -7,11 +7,12 @@ from fastapi.concurrency import run_in_threadpool
 
 from fairsched_api.dashboard.charts import progress_chart
 from fairsched_api.dashboard.pages import PageRoute, go_to
-from fairsched_api.dashboard.results import Stored, as_download, render_with_result
+from fairsched_api.dashboard.results import Stored, as_download, render_with_result, request_of
 from fairsched_api.dashboard.sessions import Visitor
 from fairsched_api.server import actions
 from fairsched_api.server.access import TheStore
 from fairsched_worker import runs
+from fairsched_worker.schedules import catalog
 from fairsched_worker.status import read_status
 
 router = APIRouter(prefix="/runs/{id}", route_class=PageRoute)
@@ -45,7 +46,7 @@ def download_result(
 def download_request(store: TheStore, owner: Visitor, id: str) -> Response:
     """The request as a file."""
     run = runs.get(store, owner, id)
-    file = Response(runs.load_request(store, id), media_type="application/json")
+    file = Response(request_of(store, run), media_type="application/json")
     return as_download(file, f"{run.kind}-{id[:8]}-request.json")
 
 
@@ -59,5 +60,6 @@ async def stop_run(request: Request, owner: Visitor, id: str) -> Response:
 @router.post("/delete")
 def delete_run(store: TheStore, owner: Visitor, id: str) -> Response:
     """Erase the run."""
-    runs.erase(store, runs.get(store, owner, id).id)
+    catalog.record_ended(store, owner, runs.get(store, owner, id))
+    runs.erase(store, id)
     return go_to("/")

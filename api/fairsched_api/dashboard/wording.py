@@ -10,19 +10,32 @@ NOTHING = "\N{EN DASH}"
 
 
 class KindWords(NamedTuple):
-    """What the pages call a kind and its objective, and the question that it answers."""
+    """What the pages call a kind and its objective, the question that it answers, and what `optimal` claims."""
 
     title: str
     objective: str
     question: str
+    optimum: str
 
 
 KINDS = {
-    "roster": KindWords("Roster", "Nash welfare", "Who works which job"),
-    "events": KindWords("Events", "Attendance", "When to hold public events"),
-    "collective": KindWords("Collective", "Cost", "One order for everybody"),
-    "equitable": KindWords("Equitable", "Fewest days on time", "Everyone on time on enough days"),
-    "active_time": KindWords("Active time", "Active time", "Keep the machine off"),
+    "roster": KindWords(
+        "Roster",
+        "Nash welfare",
+        "Who works which job",
+        "No roster ranks higher on seats filled, changes and Nash welfare.",
+    ),
+    "events": KindWords("Events", "Attendance", "When to hold public events", "No other times give more attendance."),
+    "collective": KindWords("Collective", "Cost", "One order for everybody", "No other order costs less."),
+    "equitable": KindWords(
+        "Equitable",
+        "Fewest days on time",
+        "Everyone on time on enough days",
+        "No plan does more for its least served client.",
+    ),
+    "active_time": KindWords(
+        "Active time", "Active time", "Keep the machine off", "No schedule keeps the machine on for less time."
+    ),
 }
 
 _UNITS = (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1))

@@ -30,6 +30,8 @@ def picture(subject: Subject) -> dict[str, Any] | None:
     return {
         **_DRAW[result.kind](subject),
         "sought": browsing.sought,
+        "period": subject.period,
+        "when": subject.when,
         "minutes": subject.minutes,
         "columns": listing.columns,
         "rows": browsing.page("rows", rows, _ROWS_ON_A_PAGE),

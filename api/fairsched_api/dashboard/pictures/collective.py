@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from fairsched.core.result import Row
+from fairsched.core.timetext import format_duration
 from fairsched_api.dashboard.pictures import lanes
 from fairsched_api.dashboard.pictures.subject import Figure, Subject
-from fairsched_api.dashboard.wording import amount, number, short
+from fairsched_api.dashboard.wording import number, short
 
 
 def draw(subject: Subject) -> dict[str, Any]:
@@ -14,15 +16,13 @@ def draw(subject: Subject) -> dict[str, Any]:
     numbered = list(enumerate(subject.result.schedule, 1))
     found = browsing.found(numbered, lambda pair: (pair[1]["id"], names[pair[1]["id"]]))
     jobs = browsing.page("jobs", found, lanes.LANES_ON_A_PAGE)
-    bars = {
-        f"{place}. {names[row['id']]}": lanes.bar(
-            row,
-            "c0",
-            amount(row["end"] - row["start"], subject.minutes),
-            f"{short(names[row['id']])}: {subject.when(row)}",
-        )
-        for place, row in jobs.items
-    }
+
+    def bar(row: Row) -> lanes.Bar:
+        length = row["end"] - row["start"]
+        label = format_duration(round(length * 60)) if subject.minutes else number(length)
+        return lanes.bar(row, "c0", label, f"{short(names[row['id']])}: {subject.when(row)}")
+
+    bars = {f"{place}. {names[row['id']]}": bar(row) for place, row in jobs.items}
     axis = lanes.axis_around(bars.values(), subject.unit)
     drawn = [lanes.Lane(name, [lanes.mark(axis, bar)]) for name, bar in bars.items()]
     rule, violations = report["cost_rule"].replace("_", " "), report["condorcet_violations"]
@@ -30,7 +30,7 @@ def draw(subject: Subject) -> dict[str, Any]:
         "figures": [
             Figure("Mean cost", number(report["mean_cost"]), f"For a voter, by {rule}"),
             Figure("Worst cost", number(report["worst_cost"]), "For the voter who is served least well"),
-            Figure("Gini index", number(round(report["gini"], 2)), "0 when every voter pays the same, 1 at worst"),
+            Figure("Gini index", number(round(report["gini"], 2)), "From 0, where all costs are equal, to 1"),
             Figure("Pairs out of order", number(violations), "By the PTA Condorcet principle"),
         ],
         "timeline": lanes.Timeline(axis.ticks(), drawn),

@@ -39,8 +39,10 @@ def draw(subject: Subject) -> dict[str, Any]:
     jobs = sum(counts) + sum(len(client["missed_days"]) for client in report["clients"])
     return {
         "figures": [
-            Figure("Everyone is on time", f"{min(counts):,} of {days.total:,}", "Days, at least"),
-            Figure("Best served", f"{max(counts):,} of {days.total:,}", "Days on time for the luckiest client"),
+            Figure(
+                "Least served", f"{min(counts):,} of {days.total:,}", "Everyone is on time on at least so many days"
+            ),
+            Figure("Best served", f"{max(counts):,} of {days.total:,}", "Nobody is on time on more days"),
             Figure("Jobs on time", number(sum(counts)), f"Of {jobs:,} in all"),
         ],
         "clients": clients,

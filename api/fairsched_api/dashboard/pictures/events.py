@@ -11,19 +11,18 @@ from fairsched_api.dashboard.pictures import lanes
 from fairsched_api.dashboard.pictures.subject import Figure, Subject
 from fairsched_api.dashboard.wording import at_least, number, short
 
-HEAT_LEVELS = 8
-
 _EVENTS_ON_A_PAGE = 30
-_MOST_LINES = 45
+_MOST_LINES = 31
+_MOST_DAYS = 370
 _SLOTS_ON_ONE_LINE = 100
 
 
 def draw(subject: Subject) -> dict[str, Any]:
-    """The map shows the events of the table's page, under their numbers in that table."""
+    """The map shows the events of the table's page."""
     report = subject.result.report
     turnouts = {event["id"]: event for event in report["events"]}
-    numbered = [{**turnouts[row["id"]], **row, "number": at} for at, row in enumerate(subject.result.schedule, 1)]
-    found = subject.browsing.found(numbered, lambda event: [event["id"]])
+    placed = [turnouts[row["id"]] | row for row in subject.result.schedule]
+    found = subject.browsing.found(placed, lambda event: [event["id"]])
     events = subject.browsing.page("events", found, _EVENTS_ON_A_PAGE)
     counts = [bucket["available"] for bucket in report["availability"]]
     fewest, most = min(counts, default=0), max(counts, default=0)
@@ -32,21 +31,19 @@ def draw(subject: Subject) -> dict[str, Any]:
         "timeline": _heat_map(subject, events.items, fewest, most) if counts else None,
         "fewest": fewest,
         "most": most,
-        "levels": range(HEAT_LEVELS),
+        "levels": range(lanes.HEAT_LEVELS),
         "events": events,
-        "when": subject.when,
     }
 
 
 def _heat_map(subject: Subject, events: Sequence[Row], fewest: float, most: float) -> lanes.Timeline:
     def cell(bucket: Row) -> lanes.Bar:
-        warmth = (bucket["available"] - fewest) / (most - fewest) if most > fewest else float(most > 0)
         tip = f"{subject.when(bucket)}: {number(bucket['available'])} available"
-        return lanes.bar(bucket, f"heat h{round(warmth * (HEAT_LEVELS - 1))}", tip=tip)
+        return lanes.bar(bucket, lanes.heat(bucket["available"], fewest, most), tip=tip)
 
     def bar(event: Row) -> lanes.Bar:
         tip = f"{short(event['id'])}: {subject.when(event)}; {event['can_attend']:,} of {event['invited']:,} can come"
-        return lanes.bar(event, "event", f"{event['number']} {event['id']}", tip)
+        return lanes.bar(event, "event", event["id"], tip)
 
     cells, bars = list(map(cell, subject.result.report["availability"])), list(map(bar, events))
     whole = lanes.axis_around([*cells, *bars], subject.unit)
@@ -59,15 +56,17 @@ def _heat_map(subject: Subject, events: Sequence[Row], fewest: float, most: floa
     else:
         pieces = (each for line in (*ground.values(), *above.values()) for each in line)
         axis = lanes.axis_around(pieces, "minutes" if subject.dated else "plain")
+    every_line = sorted({*ground, *above})
+    shown = every_line if len(every_line) <= _MOST_LINES else sorted(above) or every_line[:_MOST_LINES]
     drawn = [
         lanes.Lane(
             day_text(start) if subject.dated else f"{number(start)} +",
             lanes.marks(axis, above[start]),
             [lanes.mark(axis, each) for each in ground[start]],
         )
-        for start in sorted({*ground, *above})
+        for start in shown
     ]
-    return lanes.Timeline(axis.ticks(), drawn)
+    return lanes.Timeline(axis.ticks(), drawn, left_out=len(every_line) - len(shown))
 
 
 def _period(whole: Axis, cells: list[lanes.Bar]) -> float | None:
@@ -75,9 +74,9 @@ def _period(whole: Axis, cells: list[lanes.Bar]) -> float | None:
     span = whole.high - whole.low
     if whole.unit != "dates":
         return round_step(span / 10) if span > _SLOTS_ON_ONE_LINE else None
-    if span <= _MOST_LINES * DAY and max(cell.end - cell.start for cell in cells) <= 6 * HOUR:
+    if span <= _MOST_DAYS * DAY and max(cell.end - cell.start for cell in cells) <= 6 * HOUR:
         return DAY
-    return WEEK if span <= _MOST_LINES * WEEK else None
+    return WEEK if span <= _MOST_DAYS * DAY else None
 
 
 def _folded(bars: Iterable[lanes.Bar], period: float) -> dict[float, list[lanes.Bar]]:

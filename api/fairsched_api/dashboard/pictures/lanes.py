@@ -10,6 +10,7 @@ from fairsched_api.dashboard.wording import short
 
 LANES_ON_A_PAGE = 40
 COLOURS = 8
+HEAT_LEVELS = 8
 
 _MOST_BARS = 80
 _MOST_TRACKS = 6
@@ -59,12 +60,20 @@ class Timeline(NamedTuple):
     ticks: list[Tick]
     lanes: list[Lane]
     shades: Sequence[Mark] = ()
+    left_out: int = 0
+    """How many lanes with nothing on them are not drawn."""
 
 
 def bar(row: Row, style: str, label: str = "", tip: str = "") -> Bar:
     """A row's bar. On the wall clock, a short job can end before it starts when the clocks go back."""
     start = on_the_wall(row["start"])
     return Bar(start, max(start, on_the_wall(row["end"])), style, label, tip)
+
+
+def heat(value: float, least: float, most: float) -> str:
+    """The style of a value on a heat map."""
+    warmth = (value - least) / (most - least) if most > least else float(most > 0)
+    return f"heat h{round(warmth * (HEAT_LEVELS - 1))}"
 
 
 def axis_around(bars: Iterable[Bar], unit: Unit) -> Axis:

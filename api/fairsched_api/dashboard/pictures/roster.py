@@ -67,7 +67,6 @@ def draw(subject: Subject) -> dict[str, Any]:
         "most_time": max((person["time"] for person in report["people"]), default=0),
         "most_share": max([1, *(person["share"] or 0 for person in report["people"])]),
         "unfilled": browsing.page("unfilled", report["unfilled"], _GAPS_ON_A_PAGE),
-        "when": subject.when,
     }
 
 
@@ -170,9 +169,9 @@ def _figures(subject: Subject) -> list[Figure]:
     if untaken := sum(entry["seats"] for entry in report["untaken"]):
         figures.append(Figure("Optional seats left", number(untaken), "Nobody has to take them"))
     if shares := [person["share"] for person in report["people"] if person["share"] is not None]:
-        note = "Everyone gets at least this much of their maximin share"
+        note = "Of their maximin share, everyone gets at least this"
         figures.append(Figure("Least share", at_least(min(shares)), note))
-    note = "Everyone gets at least this much of anyone's jobs, less the best one"
+    note = "Of anyone else's jobs but the best, everyone gets at least this"
     figures.append(Figure("Envy-freeness (EF1)", at_least(report["ef1"]), note))
     if subject.request.get("previous"):
         figures.append(Figure("Changes", number(report["changes"]), "Seats taken from whoever had them before"))

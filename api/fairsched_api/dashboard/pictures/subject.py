@@ -2,11 +2,12 @@
 
 import functools
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 from fairsched.core.result import Result, Row
 from fairsched.formats.writers.summary import RequestFields, counts_minutes, time_text
-from fairsched_api.dashboard.axes import Unit
+from fairsched_api.dashboard.axes import Unit, day_text, on_the_wall
 from fairsched_api.dashboard.paging import Browsing
 
 
@@ -44,8 +45,18 @@ class Subject:
         """The unit of an axis of the result's times."""
         return "dates" if self.dated else "minutes" if self.minutes else "plain"
 
+    @property
+    def period(self) -> str:
+        """The days on which the first and the last row start; empty where there are no dates."""
+        if not (self.dated and self.result.schedule):
+            return ""
+        first, last = (date.fromisoformat(self.result.schedule[end]["start"][:10]) for end in (0, -1))
+        return " to ".join(dict.fromkeys(f"{day.day} {day:%b %Y}" for day in (first, last)))
+
     def when(self, row: Row) -> str:
         """A row's start and end, with no date said twice."""
-        start, end = (time_text(row[edge], self.minutes) for edge in ("start", "end"))
-        same_day = self.dated and row["start"][:10] == row["end"][:10]
-        return f"{start} to {end.rpartition(' ')[2] if same_day else end}"
+        start, end = (time_text(row[edge], self.minutes).rpartition(" ")[2] for edge in ("start", "end"))
+        if not self.dated:
+            return f"{start} to {end}"
+        first, last = (day_text(on_the_wall(row[edge])) for edge in ("start", "end"))
+        return f"{first} {start} to {end}" if first == last else f"{first} {start} to {last} {end}"
