@@ -103,7 +103,7 @@ def _lanes(result: Result) -> dict[tuple[int, str], list[Row]]:
         lanes[0, "Machine on"] = [{"id": "on", **stretch} for stretch in active]
     several = {row["day"] for row in result.schedule if row.get("machine")}
     for row in result.schedule:
-        name = row.get("person", row.get("day", row["id"]))
+        name: str = row.get("person") or row.get("day") or row["id"]
         lanes.setdefault((1, f"{name}, machine {row['machine']}" if name in several else name), []).append(row)
     if result.kind != "roster":
         return lanes

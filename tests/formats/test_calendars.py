@@ -46,6 +46,10 @@ def busy(*parts):
         ("DTSTART:20270325T100000 DTEND:20270325T110000", ["25T10:00 25T11:00"]),
         ("DTSTART;VALUE=DATE:20270328", ["28T00:00 29T00:00"]),
         ("DTSTART;VALUE=DATE:20270326 DTEND;VALUE=DATE:20270328", ["26T00:00 28T00:00"]),
+        ("DTSTART;VALUE=DATE:20270326 DTEND;VALUE=DATE:20270326", ["26T00:00 27T00:00"]),
+        (f"{HOUR} RRULE:FREQ=DAILY;UNTIL=20270326", ["25T10:00 25T11:00", "26T10:00 26T11:00"]),
+        ("DTSTART:20270325T100000 DURATION:PT1H RRULE:FREQ=DAILY;UNTIL=20270325", ["25T10:00 25T11:00"]),
+        (f"{HOUR} RRULE:", ["25T10:00 25T11:00"]),
         (f"{HOUR} TRANSP:TRANSPARENT", []),
         (f"{HOUR} STATUS:CANCELLED", []),
         (f"{HOUR} X-MICROSOFT-CDO-BUSYSTATUS:FREE", []),
@@ -179,11 +183,11 @@ def test_a_calendar_needs_calendar_time():
 def test_public_calendars(datasets):
     paths = sorted((datasets / "ical").glob("*/*.ics"))
     assert len(paths) == 20
-    starts = {}
+    starts, transparent = {}, ["issue_28_rrule_with_UTC_endinginZ", "issue_62_moved_event"]
     for path in paths:
         found, told = read_told({"years.json": request("2000-01-01", "2026-01-01"), "ana.ics": path.read_bytes()})
         assert all("a to-do a due date and a duration" in message for message in told), path.name
         starts[path.stem] = [datetime.fromisoformat(span["start"]) for span in found["people"][0].get("busy", ())]
-    assert [name for name in starts if not starts[name]] == []
+    assert [name for name in starts if not starts[name]] == transparent
     assert [start.day for start in starts["EXDATE"]] == [1, 2, 5, 6, 7]
     assert starts["Office-2012-owa"][0] == datetime.fromisoformat("2020-10-28T13:30+11:00")

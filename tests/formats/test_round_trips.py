@@ -9,6 +9,7 @@ from hypothesis import assume, example, given, settings
 
 import fairsched
 from fairsched import examples
+from fairsched.formats.readers.cells import BLANKS
 from fairsched.formats.reading import collected_warnings, read_result
 from fairsched.formats.writing import TEMPLATE_FORMATS, write, write_template
 from fairsched.kinds import KIND_NAMES
@@ -52,6 +53,7 @@ def test_a_template_gives_its_example(kind, format):
 @example(AWKWARD[:4], AWKWARD[4:8])
 def test_any_request_survives_its_template(people, jobs):
     assume({"#N/A", "Total"}.isdisjoint(people + jobs))  # In a table these are an error and a row of totals.
+    assume(people[0] not in BLANKS)  # It is also the request's name, and a dash leaves a setting out.
     for request in requests(people, jobs):
         for format in TEMPLATE_FORMATS:
             assert read(write_template(request, format)) == request

@@ -148,6 +148,7 @@ def _prepare(calendar: Any, allowance: Allowance, covered: _Range, source: Sourc
         start = part.get("DTSTART") or part.get("DUE")
         if start and "TZID" in start.params and isinstance(start.dt, datetime) and not start.dt.tzinfo:
             unknown_zones.add(str(start.params["TZID"]))
+        _keep_last_days(part, covered)
         if rules := [rule for rule in _many(part.pop("RRULE", [])) if rule and _admit(allowance, rule, start.dt, name)]:
             part["RRULE"] = rules
         if "EXRULE" in part:
@@ -160,6 +161,17 @@ def _prepare(calendar: Any, allowance: Allowance, covered: _Range, source: Sourc
         )
     if unknown_zones:
         tell(f"{source.name}: times in the unknown zone {listed(sorted(unknown_zones))} are read in {covered.zone.key}")
+
+
+def _keep_last_days(part: Any, covered: _Range) -> None:
+    """Some programs give a last day where the standard wants the moment at which it ends."""
+    start = part.get("DTSTART") and part["DTSTART"].dt
+    if type(start) is date and "DTEND" in part and part["DTEND"].dt == start:
+        del part["DTEND"]
+    for rule in _many(part.get("RRULE", [])):
+        if isinstance(start, datetime) and type(until := rule.get("UNTIL", [None])[0]) is date:
+            end = datetime.combine(min(until, (covered.last + _MARGIN).date()), time(23, 59, 59), start.tzinfo)
+            rule["UNTIL"] = [end.astimezone(UTC) if end.tzinfo else end]
 
 
 def _written(part: Any, field: str) -> bool:

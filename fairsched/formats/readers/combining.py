@@ -153,8 +153,9 @@ def read_schedule(source: Source, request: Mapping[str, Any], order: DateOrder |
     draft.request["schedule"] = [row for row, _ in rows]
     for row, origin in rows:
         draft.note(row, origin)
+    row_type: Any = get_kind(request["kind"]).row
     try:
-        validate(list[get_kind(request["kind"]).row], draft.request["schedule"], ("schedule",))  # type: ignore[misc]
+        validate(list[row_type], draft.request["schedule"], ("schedule",))
     except RequestError as error:
         raise draft.located(error) from None
     return draft.request

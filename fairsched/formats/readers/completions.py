@@ -74,7 +74,8 @@ def add_own_limits(draft: Draft) -> None:
     """A column such as `Max shifts` adds to the shared limits, which a person's own would otherwise replace."""
     shared = draft.setting("rules", "limits")
     for person in draft.listed("people"):
-        if limit := {key: person.pop(key) for key in ("max_jobs", "max_time") if key in person}:
+        limit: Entry = {key: person.pop(key) for key in ("max_jobs", "max_time") if key in person}
+        if limit:
             rules = draft.mapping("rules", person)
             inherited = shared if rules.get("limits") is None and isinstance(shared, list) else []
             draft.entries("limits", rules).extend([*inherited, limit])
@@ -141,7 +142,7 @@ def _daily_lists(client: Entry, table: Table, days: int) -> dict[str, list[Any]]
     """The lists for a client's rows to fill in, beginning with the client's usual deadline and release."""
     if any(isinstance(value, list) and len(value) != days for value in client.values()):
         raise RequestError(f"{table.sheet}: client {show(client['id'])} has a list without one value for each day")
-    usual = {field: client.get(field) for field in ("deadline", "release") if field in table.positions}
+    usual: Entry = {field: client.get(field) for field in ("deadline", "release") if field in table.positions}
     lists = {field: list(value) if isinstance(value, list) else [value] * days for field, value in usual.items()}
     return {"duration": [None] * days, **lists}
 

@@ -151,7 +151,8 @@ class ScheduleReader:
 
     def _times(self, job: str, typed: str, day: When | None, listed: Entry | None) -> Entry:
         """A cell's hours lack seconds, offsets and the end's date, so unchanged ones stand for the list's times."""
-        known = {key: listed[key] for key in ("start", "end") if key in listed} if listed else self._usual_times(job)
+        times = listed or self._usual_times(job)
+        known: Entry = {key: times[key] for key in ("start", "end") if key in times}
         same_day = day is None or str(known.get("start")).startswith(str(day.day))
         if len(known) == 2 and same_day and typed in ("", hours(known)):
             return known

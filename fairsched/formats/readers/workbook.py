@@ -122,7 +122,8 @@ class _Reader:
             whole_day = moment.time() == time() and "h" not in re.sub(r'\[.*?]|".*?"', "", cell.number_format).lower()
             return (moment.date() if whole_day else moment).isoformat()
         if isinstance(value, datetime | time | timedelta):
-            minutes, seconds = divmod(round(to_excel(value, self._epoch) * 86_400), 60)
+            days = to_excel(value, self._epoch)  # type: ignore[no-untyped-call]
+            minutes, seconds = divmod(round(days * 86_400), 60)
             return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
         return value.isoformat() if isinstance(value, date) else str(value)
 

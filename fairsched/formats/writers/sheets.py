@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Sequence
 from datetime import date, datetime
+from types import NoneType
 from typing import Any
 
 from openpyxl import Workbook
@@ -18,26 +19,27 @@ from fairsched.formats.writers.summary import Listing, figure, label
 
 _MOST_ROWS = 1_048_576
 _LONGEST_CELL = 32_767
-_WIDTH_OF_A_PAGE = 112
+_WIDTH_OF_A_PAGE = 102
 """In letters, of A4 or Letter paper on its side, with room for a wider font than the one asked for."""
 _LINE_HEIGHT, _TALLEST_ROW = 15, 409
 _TEXT = "@"
+_ID_COLUMNS = ("id", "person", "client", "job", "event")
 _LINE = Side(style="thin", color="C8CED6")
 _BOX = Border(left=_LINE, right=_LINE, top=_LINE, bottom=_LINE)
 _WRAPPED = Alignment(horizontal="left", vertical="top", wrap_text=True)
-_RIGHT = Alignment(horizontal="right", vertical="top", indent=1)
+_RIGHT = Alignment(horizontal="right", vertical="top")
 _CENTRED = Alignment(horizontal="center", vertical="center", wrap_text=True)
 _PLAIN, _BOLD = Font(name="Calibri", size=11), Font(name="Calibri", size=11, bold=True)
 _HEADING, _WEEKEND = PatternFill("solid", fgColor="DCE6F1"), PatternFill("solid", fgColor="F1F3F5")
 _STYLES: dict[str, dict[str, Any]] = {
     "text": {"number_format": _TEXT, "alignment": _WRAPPED},
-    "number": {"alignment": _RIGHT},
-    "fraction": {"number_format": "0.0##", "alignment": _RIGHT},
+    "number": {"number_format": "General_)", "alignment": _RIGHT},
+    "fraction": {"number_format": "0.0##_)", "alignment": _RIGHT},
     "fact": {"alignment": _WRAPPED},
     "moment": {"number_format": "ddd yyyy-mm-dd hh:mm", "alignment": _WRAPPED},
     "date": {"number_format": "ddd yyyy-mm-dd", "alignment": _WRAPPED},
     "heading": {"font": _BOLD, "fill": _HEADING, "number_format": _TEXT, "alignment": _WRAPPED},
-    "number heading": {"font": _BOLD, "fill": _HEADING, "number_format": _TEXT, "alignment": _RIGHT},
+    "number heading": {"font": _BOLD, "fill": _HEADING, "number_format": "@_)", "alignment": _RIGHT},
     "day": {"font": _BOLD, "fill": _HEADING, "number_format": "ddd d mmm yy", "alignment": _CENTRED},
     "name": {"font": _BOLD, "number_format": _TEXT, "alignment": Alignment(vertical="center", wrap_text=True)},
     "shift": {"number_format": _TEXT, "alignment": _CENTRED},
@@ -123,7 +125,10 @@ def add_listing(workbook: Workbook, listing: Listing, title: str = "") -> None:
     columns = list(zip(headings, *listing.rows[:1000], strict=True))
     page = Page(workbook, listing.title, list(map(width_of, columns)), title)
     page.sheet.freeze_panes, page.sheet.print_title_rows = "A2", "1:1"
-    numeric = [any(isinstance(value, int | float) for value in column) for column in columns]
+    for position in (at for at, column in enumerate(listing.columns, 1) if column in _ID_COLUMNS):
+        page.sheet.column_dimensions[get_column_letter(position)].number_format = _TEXT  # Keeps a 007 typed below.
+    kinds = [set(map(type, column[1:])) - {NoneType} for column in columns]
+    numeric = [bool(types) and types <= {int, float} for types in kinds]
     page.add_row(headings, ["number heading" if is_number else "heading" for is_number in numeric])
     for row in listing.rows:
         page.add_row(row)

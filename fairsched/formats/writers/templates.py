@@ -116,7 +116,7 @@ def _rows(request: Mapping[str, Any], layout: Layout) -> Iterator[Entry]:
 
 def _flatten(entry: Mapping[str, Any]) -> Entry:
     """Nested fields under dotted names. A weekly pattern's times share the columns of `start` and `end`."""
-    flat = {}
+    flat: Entry = {}
     for field, value in entry.items():
         if isinstance(value, Mapping) and field not in _PREFERENCES:
             flat |= {f"{field}.{key}": inner for key, inner in value.items()}
