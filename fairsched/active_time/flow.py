@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from fairsched.active_time import network
-from fairsched.active_time.network import NONE, Network
 from fairsched.active_time.dispatch import dispatch
+from fairsched.active_time.network import NONE, Network
 from fairsched.active_time.timeline import Periods, Pieces, Runs, depth, running_total, spread
 from fairsched.active_time.workload import Workload
 from fairsched.core.arrays import Bools, Ints

@@ -95,7 +95,7 @@ def _list_openings(room: Ints, first: int, end: int, openings: Ints) -> int:
 
 @kernel
 def _longest_first(openings: Ints, found: int, edges: Ints, work: int, most: int) -> int:
-    """Bring the longest openings to the front until they hold `work`. Gives their number, or 0 if that is over `most`."""
+    """Bring the longest openings to the front until they hold `work`. Gives their number, or 0 if over `most`."""
     for taken in range(min(found, most)):
         best, longest = taken, 0
         for at in range(taken, found):

@@ -26,8 +26,9 @@ def _record(*fields: str) -> np.dtype[Any]:
 JOB = _record("missing", "first", "end", "cursor", "seen", "parent", "via")
 """Its window is the runs `[first, end)`, and it last found room just before `cursor`. In a search, it would give up
 the cell `via` to the job `parent`."""
-RUN = _record("open", "least", "load", "head", "windows", "step")
-"""Closing leaves `least` slots open. `head` starts the list of its cells. `step` is scratch, and otherwise 0."""
+RUN = _record("open", "least", "load", "head", "windows", "step", "hint", "hinter", "hinter_open")
+"""Closing leaves `least` slots open. `head` starts the list of its cells. `step` is scratch, and otherwise 0. A cut
+shows that it needs `hint` slots, unless the run `hinter` has since been reopened beyond `hinter_open`."""
 CELL = _record("amount", "job", "run", "next_in_run", "next_in_bucket")
 TALLY = _record("capacity", "cells", "queued", "reached", "effort", "position", "sealed")
 """`effort` is what this call may still spend, and `position` the run being closed. See `_learn` for `sealed`."""
@@ -207,7 +208,7 @@ def _augment(net: Network, source: int, goal: int) -> None:
 
 @kernel
 def _must_pause(net: Network) -> bool:
-    """Whether the effort is spent, or the cells may not hold one more path."""
+    """Whether the effort is spent, or the cells may not hold one more path. Asked only after progress."""
     return bool(net.tally[0].effort <= 0 or net.tally[0].cells + len(net.jobs) >= len(net.cells))
 
 
@@ -216,20 +217,28 @@ def route(net: Network) -> bool:
     """Place all missing work that fits, and tell whether that is done. The jobs then `seen` form a minimum cut."""
     for job in range(len(net.jobs)):
         while net.jobs[job].missing and not net.jobs[job].seen:
-            if _must_pause(net):
-                return False
             # No later path can lead through what a failed search has seen, so its marks stay.
             goal = _search(net, job, net.tally[0].sealed)
             if goal != NONE:
                 _augment(net, job, goal)
+                if _must_pause(net):
+                    return False
     return True
 
 
 @kernel
+def _needed(runs: Records, run: int) -> int:
+    """The slots that a run is known to keep."""
+    record = runs[run]
+    needed: int = max(record.least, record.hint if runs[record.hinter].open == record.hinter_open else 0)
+    return needed
+
+
+@kernel
 def _evict(net: Network, run: int) -> None:
-    """Close all but the `least` slots of a run, and make the work that no longer fits missing."""
+    """Close all but the needed slots of a run, and make the work that no longer fits missing."""
     record, capacity = net.runs[run], net.tally[0].capacity
-    record.open = record.least
+    record.open = record.least = _needed(net.runs, run)
     for by_load in range(2):  # First what is too much of one job, then what is too much in all.
         cell = record.head
         while cell != NONE:
@@ -282,8 +291,9 @@ def _learn(net: Network) -> None:
         if run == tally.position:
             runs[run].open += (lacking + worth - 1) // worth
             runs[run].least, surplus = runs[run].open, -lacking % worth
-        elif run > tally.position and worth:
-            runs[run].least = max(runs[run].least, runs[run].open - surplus // worth)
+        elif run > tally.position and worth and runs[run].open - surplus // worth > _needed(runs, run):
+            runs[run].hint = runs[run].open - surplus // worth
+            runs[run].hinter, runs[run].hinter_open = tally.position, runs[tally.position].open
     tally.effort -= (high - low) // 4
 
 
@@ -293,19 +303,19 @@ def _replace(net: Network, job: int) -> bool:
     tally = net.tally[0]
     look_back = _FIRST_LOOK_BACK
     while net.jobs[job].missing:
-        if _must_pause(net):
-            return False
         floor = max(tally.sealed - look_back, 0)
         goal = _search(net, job, floor)
         if goal != NONE:
             _augment(net, job, goal)
-            continue
-        _forget(net)
-        if _is_cut(net, floor):
+        else:
+            _forget(net)
+            if not _is_cut(net, floor):
+                look_back *= 4
+                continue
             _learn(net)
             _classify(net.spare, net.full, net.runs, tally.position, tally.capacity)
-        else:
-            look_back *= 4
+        if _must_pause(net):
+            return False
     return True
 
 

@@ -1,7 +1,8 @@
 """The least active time of one workload, by an integer program over its runs.
 
 Only the open slots are variables. That the work fits is stated by cuts, which are added as the flow finds them broken,
-so the program stays far smaller than one with a variable for each job in each run.
+so the program stays far smaller than one with a variable for each job in each run. Those variables are added only
+to a small program that has to branch, where cuts would be needed for too many sets of jobs.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ import numpy as np
 
 from fairsched.active_time.cover import least_cover
 from fairsched.active_time.cuts import TOLERANCE, Cuts, flow_cuts, volume_cuts, window_cuts
+from fairsched.active_time.demands import Demands
 from fairsched.active_time.flow import close, fitted
 from fairsched.active_time.problem import ActiveSearch
 from fairsched.active_time.timeline import Pieces, running_total
@@ -24,6 +26,7 @@ from fairsched.core.state import plain
 _SOLVES_IN_A_ROUND = 8
 _FIRST_NODES = 200
 _MOST_NODES = 2**30
+_MOST_PAIRS = 6000
 _WIDEST_OFFSET = 10**6
 """Branching is trusted only on whole numbers up to this. On larger ones it finds schedules, but proves nothing."""
 _MOST_VOLUME = 2**61
@@ -37,7 +40,7 @@ def whole_bound(value: float, magnitude: float) -> int:
 
 @plain
 class Proof:
-    """The optimum lies in `[lower, upper]`. `opened` is the last point tried, and `nodes` is 0 until branching starts."""
+    """The optimum lies in `[lower, upper]`. `opened` is the last point tried, and `nodes` is 0 until it branches."""
 
     lower: int
     upper: int
@@ -90,9 +93,17 @@ def _program(workload: Workload, proof: Proof) -> Program:
         lower[-1], upper[-1] = proof.lower - origin[-1], proof.upper - 1 - origin[-1]
         lower, upper = np.clip((lower, upper), -_WIDEST_OFFSET, _WIDEST_OFFSET)
     program.add_columns(np.arange(len(origin)) == len(runs), lower, upper, integral=proof.nodes > 0)
-    counts = Cuts.spans(runs, runs + 1, -np.diff(origin))
-    entries = (counts.rows, counts.edges, counts.weights)
-    program.add_rows(len(runs), entries, counts.needs, counts.needs + workload.runs.lengths)
+    steps, counts = Cuts.spans(runs, runs + 1, 0 * runs), np.diff(origin)
+    demands = Demands.of(*workload.windows, workload.duration) if proof.nodes else None
+    if demands and demands.pairs <= _MOST_PAIRS and proof.upper <= _WIDEST_OFFSET:
+        slots = program.add_columns(0 * runs, 0, np.minimum(workload.runs.lengths, proof.upper), integral=True)
+        weights = np.append(-steps.weights, np.ones(len(runs)))
+        program.add_rows(
+            len(runs), (np.append(steps.rows, runs), np.append(steps.edges, slots), weights), counts, counts
+        )
+        demands.add_to(program, slots, workload.capacity)
+    else:
+        program.add_rows(len(runs), (steps.rows, steps.edges, steps.weights), -counts, workload.runs.lengths - counts)
     _add(program, proof.cuts, origin)
     return program
 

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from fairsched.active_time.cuts import TOLERANCE
+from fairsched.active_time.demands import Demands
 from fairsched.active_time.problem import ActiveSearch
 from fairsched.active_time.timeline import spread
 from fairsched.active_time.tree import Tree
@@ -19,18 +20,10 @@ def relax(search: ActiveSearch, tree: Tree) -> Floats | None:
     """The fractional slots of each node in an optimum of the strengthened program, or None if HiGHS finds none."""
     workload, nodes = tree.workload, np.arange(len(tree.lengths))
     unit = 2.0 ** max(int(workload.duration.max()).bit_length() - _LARGEST_BITS, 0)
-    # Jobs with the same window and duration share their variables.
-    (homes, durations), copies = np.unique([tree.node_of, workload.duration], axis=1, return_counts=True)
-    owners = np.flatnonzero(tree.lengths)
-    group, place = spread(np.searchsorted(owners, tree.lowest[homes]), np.searchsorted(owners, homes, "right"))
-    place, pairs, program = owners[place], np.arange(len(group)), Program()
+    program, owners = Program(), np.flatnonzero(tree.lengths)
     opened = program.add_columns(np.ones(len(nodes)), 0, tree.lengths / unit)
-    work = program.add_columns(np.zeros(len(pairs)))
-    program.add_rows(len(homes), (group, work, 1), durations / unit, durations / unit)
-    once = (np.tile(pairs, 2), np.append(opened[place], work), np.repeat([1, -1], len(pairs)))
-    program.add_rows(len(pairs), once, 0)
-    weights = np.append(np.full(len(nodes), workload.capacity), -copies[group])
-    program.add_rows(len(nodes), (np.append(nodes, place), np.append(opened, work), weights), 0)
+    first, end = np.searchsorted(owners, tree.lowest[tree.node_of]), np.searchsorted(owners, tree.node_of, "right")
+    Demands.of(first, end, workload.duration).add_to(program, opened[owners], workload.capacity, unit)
     least = tree.least_slots(search.check_interrupt)
     raised = nodes[np.array(least) > [sum(least[child] for child in children) for children in tree.children]]
     row, member = spread(tree.lowest[raised], raised + 1)

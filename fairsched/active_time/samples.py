@@ -20,4 +20,4 @@ def _request(capacity: int, windows: list[tuple[int, int, int]], method: str = "
         {"id": str(job), "start": start, "end": end, "duration": duration}
         for job, (start, end, duration) in enumerate(windows)
     ]
-    return {"kind": "active_time", "capacity": capacity, "jobs": jobs, "options": {"method": method, "max_rounds": 20}}
+    return {"kind": "active_time", "capacity": capacity, "jobs": jobs, "options": {"method": method, "max_rounds": 30}}

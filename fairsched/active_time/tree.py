@@ -65,7 +65,7 @@ class Tree:
         return least
 
     def _fits(self, node: int, count: int, poll: Poll) -> bool:
-        """Whether one or two slots hold a subtree's jobs. The leaves' slots are needed, and then the deepest is best."""
+        """Whether one or two slots hold a subtree's jobs. It needs the leaves' slots, and then the deepest."""
         poll()
         nodes = np.arange(self.lowest[node], node + 1)
         owned = self.lengths[nodes]

@@ -23,7 +23,7 @@ from tests.active_time.reference import (
 from tests.helpers import assert_resumable, solved
 
 seeds = st.integers(0, 10**6)
-UNHURRIED = {"time_limit": 300}
+UNHURRIED = {"time_limit": 30}
 
 
 def slot_by_slot_optimum(capacity, jobs):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fairsched.active_time.conflict import refute_overlong
+from fairsched.active_time.demands import Demands
 from fairsched.active_time.flow import fitted
 from fairsched.active_time.layout import dispatched, lay_out
 from fairsched.active_time.opening import first_flow
@@ -40,8 +41,8 @@ def refusal(problem: Problem) -> str | None:
             for job in pair
         )
         return f"the windows of jobs {one} and {other} cross"
-    first, end, _ = np.unique([*workload.windows, workload.duration], axis=1)
-    variables, most = int((end - first).sum()), limits().max_cells // _CELLS_PER_VARIABLE
+    variables = Demands.of(*workload.windows, workload.duration).pairs
+    most = limits().max_cells // _CELLS_PER_VARIABLE
     if variables > most:
         return f"its program needs about {variables:,} variables, and {PREFIX}MAX_CELLS allows {most:,}"
     return None
