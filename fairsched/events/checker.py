@@ -120,7 +120,8 @@ def _covered_before(spans: Ints, slots: Ints) -> Ints:
         return np.zeros_like(slots)
     latest = np.maximum(np.searchsorted(spans[:, 0], slots, "right") - 1, 0)
     lengths = spans[:, 1] - spans[:, 0]
-    return (np.cumsum(lengths) - lengths)[latest] + np.clip(slots - spans[:, 0][latest], 0, lengths[latest])
+    covered: Ints = (np.cumsum(lengths) - lengths)[latest] + np.clip(slots - spans[:, 0][latest], 0, lengths[latest])
+    return covered
 
 
 def _work_done(release: Ints, deadline: Ints, work: Ints) -> Ints:

@@ -33,7 +33,7 @@ class Table:
     def column(self, key: str) -> Column:
         """An array where all values are integers, else a list with None for each missing one."""
         if key not in self._columns:
-            values = list(map(dict.get, self.entries, repeat(key)))
+            values: list[Any] = list(map(dict.get, self.entries, repeat(key)))
             whole = set(map(type, values)) <= {int}
             self._columns[key] = np.frombuffer(array("q", values), np.int64) if whole else values
         return self._columns[key]
@@ -55,7 +55,7 @@ def table_of(people: Sequence[Any], field: str) -> Table:
     return (people.tables.get(field) if isinstance(people, Skimmed) else None) or Table(people, field)
 
 
-def skim(shapes: Mapping[str, type[Any]], people: Any, validate: Callable[[Any], Any]) -> Any:
+def skim(shapes: Mapping[str, Any], people: Any, validate: Callable[[Any], Any]) -> Any:
     """`validate(people)`, sparing it the fields whose entries plainly have the typed dict that `shapes` gives."""
     if not isinstance(people, list) or set(map(type, people)) != {dict}:
         return validate(people)
@@ -74,7 +74,7 @@ def skim(shapes: Mapping[str, type[Any]], people: Any, validate: Callable[[Any],
     return skimmed
 
 
-def _plain_table(people: list[dict[str, Any]], field: str, shape: type[Any]) -> Table | None:
+def _plain_table(people: list[dict[str, Any]], field: str, shape: Any) -> Table | None:
     """The table, if it is large and validation would accept every entry and change none."""
     lists = [entries for person in people if (entries := person.get(field)) is not None]
     if set(map(type, lists)) != {list} or sum(map(len, lists)) < _FEWEST_ENTRIES_TO_SKIM:
@@ -100,9 +100,9 @@ def _unchanged(column: Column, adapter: TypeAdapter[list[Any]]) -> bool:
 
 
 @functools.cache
-def _adapters(shape: type[Any]) -> dict[str, TypeAdapter[list[Any]]]:
+def _adapters(shape: Any) -> dict[str, TypeAdapter[list[Any]]]:
     hints = get_type_hints(shape, include_extras=True)
-    return {key: TypeAdapter(list[_bare(hint)]) for key, hint in hints.items()}  # type: ignore[misc]
+    return {key: TypeAdapter(list[_bare(hint)]) for key, hint in hints.items()}  # type: ignore[misc, arg-type]
 
 
 def _bare(hint: Any) -> Any:

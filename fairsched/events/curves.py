@@ -71,7 +71,7 @@ def summed(parts: Sequence[Ints]) -> Ints:
     changes = np.add.reduceat(bends[:, 1], firsts)
     bends = bends.take(firsts, axis=0)
     bends[:, 1] = changes
-    return bends[changes != 0]
+    return bends.compress(changes != 0, axis=0)
 
 
 def find_bends(people: People, weights: Ints, held: Ints, shapes: Sequence[Shape]) -> list[Ints]:

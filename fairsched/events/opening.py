@@ -10,7 +10,7 @@ from fairsched.events.curves import Curve, Shape
 from fairsched.events.packing import refute_alone, repair
 from fairsched.events.placing import complete, free_starts
 from fairsched.events.problem import Problem
-from fairsched.events.survey import EventSearch, held_by, measured, survey
+from fairsched.events.survey import SECOND, EventSearch, held_by, measured, survey, survey_work
 from fairsched.events.timeline import union
 
 HALF = "at least 1/2 of the best attendance"
@@ -60,16 +60,29 @@ def begin(search: EventSearch, _state: None = None) -> None:
     problem = search.problem
     if search.best is not None or refute_alone(search):
         return
+    if survey_work(problem, problem.shape_count) > SECOND // 2:
+        # The survey may outlast the time limit, so any schedule at all comes first.
+        if not _offer_whole(search, {}):
+            return
+        search.prove_bound(problem.amount(problem.ceiling + problem.margin))
     view = outlook(search)
-    starts = complete(problem, problem.fixed, view.curves)
-    if starts is None and (starts := repair(search, problem.fixed)) is None:
+    if not _offer_whole(search, view.curves):
         return
-    search.offer(measured(search, starts))
     peaks = (
         len(group) * view.curves[problem.shape(group[0])].best(free_starts(problem, group[0], problem.fixed))[0]
         for group in problem.twins
     )
     prove(search, min(view.base + math.fsum(peaks), view.saturation))
+
+
+def _offer_whole(search: EventSearch, curves: dict[Shape, Curve]) -> bool:
+    """Offer a schedule that follows `curves` as far as it can, and tell whether there is any."""
+    starts = complete(search.problem, search.problem.fixed, curves)
+    if starts is None and search.best is None:
+        starts = repair(search, search.problem.fixed)
+    if starts is not None:
+        search.offer(measured(search, starts))
+    return search.best is not None
 
 
 def prove(search: EventSearch, bound: float) -> None:

@@ -152,6 +152,12 @@ def survey_work(problem: Problem, shapes: int) -> int:
     return (entries + 1000) * (2 + shapes) + 10 * len(problem.terms)
 
 
+def spare_work(search: EventSearch) -> float:
+    """The work that the time limit leaves beside reading the request, the first survey and the report."""
+    problem, whole = search.problem, search.budget * SECOND
+    return max(whole - 2 * survey_work(problem, problem.shape_count) - 20 * survey_work(problem, 0), whole / 4)
+
+
 def shard_count(problem: Problem) -> int:
     """One for a small request; else an even number, each worth sending to another process."""
     count = len(problem.people)

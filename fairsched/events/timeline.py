@@ -49,7 +49,8 @@ def starts_inside(spans: Ints, duration: int) -> Ints:
 
 def contains(spans: Ints, slots: Ints) -> Bools:
     """Whether each slot is in sorted, disjoint `spans`."""
-    return spans.ravel().searchsorted(slots, "right") % 2 == 1
+    inside: Bools = spans.ravel().searchsorted(slots, "right") % 2 == 1
+    return inside
 
 
 class Timeline:
@@ -62,12 +63,16 @@ class Timeline:
 
     def to_open(self, slots: Ints) -> Ints:
         """The number of open slots before each of the request's slots."""
+        before: Ints
         if len(self.hours) <= 1:
-            return np.clip(slots - self.hours[:, 0].sum(), 0, self.length)
-        span = np.maximum(self.hours[:, 0].searchsorted(slots, "right") - 1, 0)
-        return np.clip(slots - self.hours[span, 0] + self._before[span], 0, self._before[span + 1])
+            before = np.clip(slots - self.hours[:, 0].sum(), 0, self.length)
+        else:
+            span = np.maximum(self.hours[:, 0].searchsorted(slots, "right") - 1, 0)
+            before = np.clip(slots - self.hours[span, 0] + self._before[span], 0, self._before[span + 1])
+        return before
 
     def to_request(self, open_slots: Ints) -> Ints:
         """The request's slot for each open slot."""
         span = self._before.searchsorted(open_slots, "right") - 1
-        return open_slots - self._before[span] + self.hours[span, 0]
+        slots: Ints = open_slots - self._before[span] + self.hours[span, 0]
+        return slots

@@ -12,7 +12,7 @@ from hypothesis import given
 
 import fairsched
 from benchmarks import instances, referee
-from fairsched.events import relaxation, sampling
+from fairsched.events import opening, relaxation, sampling
 from fairsched.events.attendance import attendances
 from fairsched.events.methods import continuous_greedy
 from fairsched.events.people import gather, in_stretches
@@ -178,6 +178,15 @@ def test_blocks_of_a_long_calendar_add_up_to_its_attendance_where_competition_is
     ]
     assert len(blocks.rows) > 30
     assert totals[0] == totals[1] < (held[:, 1] - held[:, 0]).sum()
+
+
+def test_a_run_that_is_stopped_in_a_long_first_survey_has_a_schedule_and_a_bound(monkeypatch):
+    monkeypatch.setattr(opening, "SECOND", 0)
+    driver = open_driver(FIGURE_ONE)
+    driver.search.host.stop_requested = lambda: driver.search.best is not None
+    driver.advance()
+    result = driver.result()
+    assert (result.status, result.bound, result.stats.stopped_by, result.stats.rounds) == ("feasible", 10, "stopped", 0)
 
 
 def test_no_method_compiles_after_warming_up():

@@ -1,6 +1,7 @@
 """Bad requests, impossible ones, and schedules that were edited by hand."""
 
 import copy
+import random
 import re
 from datetime import datetime
 
@@ -8,9 +9,10 @@ import pytest
 from hypothesis import given
 
 import fairsched
-from fairsched.events import columns
+from benchmarks import referee
+from fairsched.events import columns, packing
 from fairsched.examples import example
-from fairsched.solving import parse_request
+from fairsched.solving import open_driver, parse_request
 from tests.events import reference
 from tests.helpers import solved
 
@@ -121,6 +123,38 @@ def test_a_method_that_corners_itself_is_repaired(method):
     request = request_with(*events, horizon=span(0, 22), open=[span(0, 7), span(8, 15), span(16, 22)], people=people)
     result = solved(request, method=method)
     assert (result["status"], result["objective"]) == ("optimal", 18)
+
+
+def test_a_programme_that_fills_every_day_exactly_is_found_without_a_solver(monkeypatch):
+    monkeypatch.delattr(packing, "solve_model")
+    rng, durations = random.Random(1), []
+    while sum(durations) < 800:
+        durations.append(min(40 - sum(durations) % 40, rng.randint(7, 19)))
+    days = [span(100 * day, 100 * day + 40) for day in range(20)]
+    events = [event(str(at), duration) for at, duration in enumerate(durations)]
+    assert solved(request_with(*events, horizon=span(0, 2000), open=days), max_rounds=1)["objective"] == 800
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_repair_agrees_with_enumeration_where_room_is_tight(seed):
+    rng = random.Random(seed)
+
+    def window():
+        return span(start := rng.randrange(10), start + rng.randint(4, 9))
+
+    events = [event(str(at), rng.randint(1, 4), *(window() for _ in range(rng.randint(0, 2)))) for at in range(5)]
+    request = request_with(*events, open=[span(0, 7), span(8, 15)])
+    search = open_driver(request).search
+    starts = None if packing.refute_alone(search) else packing.repair(search, search.problem.fixed)
+    if starts is None:
+        culprits = [each for each in events if each["id"] in search.findings.conflict[1]]
+        assert next(reference.schedules(request | {"events": culprits}), None) is None
+        for spared in culprits:
+            assert list(reference.schedules(request | {"events": [each for each in culprits if each is not spared]}))
+    else:
+        slots = search.problem.timeline.to_request(starts).tolist()
+        rows = [span(slot, slot + each["duration"], id=each["id"]) for each, slot in zip(events, slots, strict=True)]
+        assert referee.events(request, rows) == sum(each["duration"] for each in events)
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,11 @@ from fairsched.events.branching import too_large
 from fairsched.events.methods import exact, greedy, local_search
 from fairsched.events.opening import begin
 from fairsched.events.relaxation import relax
-from fairsched.events.survey import SECOND, EventSearch, survey_work
+from fairsched.events.survey import EventSearch, spare_work, survey_work
 
 _SHARE_FOR_GREEDY = 0.3
 _SHARE_FOR_QUICK_PROOF = 0.002
+_SHARE_FOR_DESCENT = 0.3
 _SHARE_FOR_PROOF = 0.3
 
 
@@ -18,7 +19,7 @@ def _greedy_is_affordable(search: EventSearch) -> bool:
     """Rounds that the time limit would cut short are better spent on annealing, whose cost does not grow with size."""
     problem = search.problem
     work = len(problem.movable) * (survey_work(problem, problem.shape_count) * 3 // 4 + 1500 * len(problem.twins))
-    return not search.settled and work <= _SHARE_FOR_GREEDY * search.budget * SECOND
+    return not search.settled and work <= _SHARE_FOR_GREEDY * spare_work(search)
 
 
 def _greedy_until_settled(search: EventSearch, starts: Ints | None) -> Ints | None:
@@ -42,7 +43,7 @@ METHOD = Method(
         Stage(exact.NAME, exact.attempt(_SHARE_FOR_QUICK_PROOF), _provable),
         Stage(greedy.METHOD.name, _greedy_until_settled, _greedy_is_affordable),
         Stage(local_search.NAME, local_search.cool),
-        Stage(local_search.NAME, local_search.descend),
+        Stage(local_search.NAME, local_search.descent(_SHARE_FOR_DESCENT)),
         Stage(exact.NAME, exact.attempt(_SHARE_FOR_PROOF), _provable),
     ),
 )

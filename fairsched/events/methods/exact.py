@@ -11,7 +11,7 @@ from fairsched.events.branching import Tree, grow, plant, too_large
 from fairsched.events.methods.local_search import cool
 from fairsched.events.opening import begin
 from fairsched.events.relaxation import relax
-from fairsched.events.survey import SECOND, EventSearch
+from fairsched.events.survey import EventSearch, spare_work
 
 NAME = "exact"
 
@@ -20,7 +20,7 @@ def attempt(share_of_budget: float) -> Step:
     """Rounds that seek a proof within a share of the time limit, and give up at once if that is plainly too little."""
 
     def step(search: EventSearch, tree: Tree | None) -> Tree | None:
-        most_work = share_of_budget * search.budget * SECOND
+        most_work = share_of_budget * spare_work(search)
         tree = tree or plant(search, most_work)
         tree = tree and grow(search, tree, most_work)
         return tree if tree and tree.work < most_work else None

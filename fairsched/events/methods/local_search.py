@@ -5,10 +5,13 @@ a round takes the same time at any size, and whatever it finds is then measured 
 coolings in a row have found nothing better, at a schedule in which no single event can move for the better.
 """
 
+import functools
+import math
+
 import numpy as np
 
 from fairsched.core.arrays import Ints
-from fairsched.core.chain import Stage, chain
+from fairsched.core.chain import Stage, Step, chain
 from fairsched.core.kind import Method
 from fairsched.core.randomness import new_stream
 from fairsched.core.state import plain
@@ -18,7 +21,7 @@ from fairsched.events.placing import free_starts
 from fairsched.events.problem import UNPLACED, Problem
 from fairsched.events.relaxation import relax
 from fairsched.events.sampling import stand_in
-from fairsched.events.survey import ROUND_WORK, SECOND, EventSearch, held_by, survey, survey_work
+from fairsched.events.survey import ROUND_WORK, EventSearch, held_by, spare_work, survey, survey_work
 
 NAME = "local_search"
 
@@ -55,7 +58,7 @@ class Cooling:
 def cool(search: EventSearch, cooling: Cooling | None) -> Cooling | None:
     """One round of annealing."""
     problem = search.problem
-    cooling = cooling or _plan(search, 0, 0, _SHARE_OF_BUDGET * search.budget * SECOND)
+    cooling = cooling or _plan(search, 0, 0, _SHARE_OF_BUDGET * spare_work(search))
     rounds, top = int(cooling.work // ROUND_WORK) + 1, _WARM if cooling.number % 2 else _HOT
     mean = (cooling.began_with or problem.ceiling) / len(problem.terms)
     hot, cold = (mean * top * (_COLD / top) ** (at / rounds) for at in (cooling.rounds, cooling.rounds + 1))
@@ -94,16 +97,22 @@ def _plan(search: EventSearch, number: int, failures: int, work_left: float) -> 
     sample = min(int(_FIRST_SAMPLE * _GROWTH**number), len(problem.people))
     move_work = 20 + 4 * sample
     work = _MOVES_FOR_EACH_EVENT * _GROWTH**number * len(problem.movable) * move_work
-    work = min(work, work_left, _SHARE_OF_BUDGET * search.budget * SECOND / 2)
+    work = min(work, work_left, _SHARE_OF_BUDGET * spare_work(search) / 2)
     sample = min(sample, max(_SMALLEST_SAMPLE, int(work / (4 * _FEWEST_MOVES * len(problem.movable)))))
     seed = int(search.rng.integers(2**62))
     return Cooling(number, failures, work_left - work, work, sample, seed, best.attendance, best.starts.copy())
 
 
-def descend(search: EventSearch, state: tuple[int, int] | None) -> tuple[int, int] | None:
-    """Move events in turn to their best starts. The state is whose turn it is, and how many in a row have stayed."""
+def descent(share_of_budget: float) -> Step:
+    """Rounds that move events in turn to their best starts, within a share of the time limit."""
+    return functools.partial(_descend, share_of_budget)
+
+
+def _descend(share_of_budget: float, search: EventSearch, state: tuple[int, int] | None) -> tuple[int, int] | None:
+    """The state is whose turn it is, and how many in a row have stayed."""
     problem, (turn, stayed) = search.problem, state or (0, 0)
-    for _ in range(ROUND_WORK // survey_work(problem, 1) + 1):
+    work = survey_work(problem, 1)
+    for _ in range(ROUND_WORK // work + 1):
         assert search.best is not None
         event, starts = problem.movable[turn % len(problem.movable)], search.best.starts.copy()
         present, starts[event] = starts[event], UNPLACED
@@ -111,7 +120,7 @@ def descend(search: EventSearch, state: tuple[int, int] | None) -> tuple[int, in
         value, starts[event] = curve.best(free_starts(problem, event, starts))
         moved = value > curve.at(present) + problem.margin and offer(search, starts)
         turn, stayed = turn + 1, 1 if moved else stayed + 1
-        if stayed >= len(problem.movable) or search.settled:
+        if stayed >= len(problem.movable) or search.settled or turn * work > share_of_budget * spare_work(search):
             return None
     return turn, stayed
 
@@ -122,5 +131,5 @@ METHOD = Method(
     guarantee="no single event can move for the better",
     running_time="until it no longer improves",
     source="simulated annealing on a sample of the people, measured on all",
-    step=chain(*(Stage(NAME, step) for step in (begin, relax, cool, descend))),
+    step=chain(*(Stage(NAME, step) for step in (begin, relax, cool, descent(math.inf)))),
 )
