@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsched.core.arrays import Bools, Floats
+from fairsched.core.arrays import Bools, Floats, Ints
 from fairsched.core.limits import enforce
 from fairsched.roster.problem import Problem
 from fairsched.roster.rolling_days import Day, Ledger
+from fairsched.roster.rolling_tags import tag_shifts
 from fairsched.roster.rolling_template import Template
 
 
@@ -51,7 +52,9 @@ def carried_shares(template: Template, horizon: Horizon, others: Ledger, founder
     tallies = [*(_tally(day, problem, tags) for day in days), _opening(template, tags, founders)]
     amounts, weights, present = (np.stack(table) for table in zip(*tallies, strict=True))
     inside = len(horizon.days)
-    handed_on = _expect_open_seats(horizon, amounts, present)
+    kept, taken = amounts[:inside].sum(axis=0), Counter(s.id for day in horizon.days.values() for s in day.shifts)
+    open_seats = np.maximum(problem.seats - [taken[job.id] for job in problem.jobs], 0).astype(np.int64)
+    handed_on = _expect_open_seats(horizon, open_seats, amounts, present)
 
     unit = np.ones(amounts.shape[1:])
     unit[:, 0] = template.usual_values()
@@ -67,7 +70,9 @@ def carried_shares(template: Template, horizon: Horizon, others: Ledger, founder
     least = np.where(problem.values > 0, problem.values, np.inf).min(axis=1, initial=np.inf)[problem.taste]
     grain[:, 0] = np.where(np.isfinite(least), least, 1.0)
     total = np.maximum(amounts[inside:].sum(axis=0) + np.round(credit / grain) * grain, 0)
-    return Shares(total[:, 0], {tag: total[:, measure] for measure, tag in enumerate(tags, 1)})
+    shifts = tag_shifts(problem, (total + kept) / unit, open_seats, horizon.able)
+    value = np.maximum(total[:, 0] + shifts * unit[:, 0], 0)
+    return Shares(value, {tag: total[:, measure] for measure, tag in enumerate(tags, 1)})
 
 
 def _tally(day: Day, problem: Problem, tags: Sequence[str]) -> tuple[Floats, Floats, Bools]:
@@ -100,20 +105,19 @@ def _opening(template: Template, tags: Sequence[str], founders: Collection[str])
     return amounts, template.week.weight, present
 
 
-def _expect_open_seats(horizon: Horizon, amounts: Floats, present: Bools) -> Floats:
+def _expect_open_seats(horizon: Horizon, open_seats: Ints, amounts: Floats, present: Bools) -> Floats:
     """Share out by weight the seats that nobody holds yet.
 
     Those of new days go into `amounts`. Those of days planned before go to people who count as away and can take
     them all the same; their amounts are returned, by person and measure.
     """
     problem, rows = horizon.problem, {day: row for row, day in enumerate(horizon.days)}
-    held = Counter(shift.id for day in horizon.days.values() for shift in day.shifts)
     handed_on, everybody = np.zeros(amounts.shape[1:]), np.arange(len(problem.people))
     for position, job in enumerate(problem.jobs):
         day = horizon.job_days[job.id]
         is_new = day in horizon.new_days
         weights = problem.weight * (horizon.able[position] & (present[rows[day], :, 0] == is_new))
-        if (seats := problem.seats[position] - held[job.id]) > 0 and weights.any():
+        if (seats := open_seats[position]) and weights.any():
             share = np.minimum(seats * weights / weights.sum(), 1)
             table = amounts[rows[day]] if is_new else handed_on
             table[:, 0] += share * problem.value_of(everybody, np.full(len(everybody), position))
