@@ -19,7 +19,7 @@ from fairsched.core.state import plain
 Poll = Callable[[], None]
 """Called between the parts of a long task, to abandon it when the run is over."""
 
-_EFFORT = 12_000_000
+_EFFORT = 6_000_000
 _EFFORT_PER_CELL = 12
 _NUMBERS_PER_CELL = 10
 
@@ -70,6 +70,20 @@ class Closing:
     position: int = 0
     sealed: int = 0
 
+    @staticmethod
+    def of(workload: Workload, schedule: Pieces) -> Closing:
+        """A pass over the slots that a schedule uses."""
+        flow = Flow.of(workload, schedule, np.zeros_like(workload.duration))
+        return Closing(replace(flow, open=flow.runs.count(schedule.active)), np.zeros_like(flow.open))
+
+    def finished(self, workload: Workload, poll: Poll) -> Flow:
+        """The flow at the end of the pass."""
+        closing = self
+        while not closing.done:
+            poll()
+            closing = closing.advanced(workload)
+        return closing.flow
+
     @property
     def done(self) -> bool:
         """Whether it has passed the last run."""
@@ -88,15 +102,6 @@ class Closing:
         opened, here = self.flow.open.copy(), slice(self.position, self.position + 1)
         opened[here] = self.flow.runs.lengths[here]
         return maximise(workload, replace(self.flow, open=opened), poll)[0].pieces()
-
-
-def close(workload: Workload, flow: Flow, least: Ints, poll: Poll) -> Flow:
-    """A whole pass of closing, from a flow with nothing missing."""
-    closing = Closing(flow, least)
-    while not closing.done:
-        poll()
-        closing = closing.advanced(workload)
-    return closing.flow
 
 
 def maximise(workload: Workload, flow: Flow, poll: Poll) -> tuple[Flow, Bools]:
@@ -126,7 +131,7 @@ def latest_flow(workload: Workload, poll: Poll) -> Flow:
 def fitted(workload: Workload, wanted: Periods, poll: Poll) -> Flow:
     """A flow of all the work in as many slots of each run as `wanted` has, and in more only if those cannot hold it."""
     flow = latest_flow(workload, poll)
-    return close(workload, flow, flow.runs.count(wanted), poll)
+    return Closing(flow, flow.runs.count(wanted)).finished(workload, poll)
 
 
 def place(workload: Workload, periods: Periods, poll: Poll) -> tuple[Pieces | None, Bools]:

@@ -50,7 +50,7 @@ class Narrowing:
 def step(search: ActiveSearch, state: Narrowing | None, *, patient: bool = False) -> Narrowing | None:
     """Unless it is `patient`, it ends after a long pass over whole stretches that gains nothing."""
     workload = search.problem.workload
-    state = replace(state) if state else _plan(search, least_cover(workload).inside(workload.stretches), _FIRST_RUNS)
+    state = replace(state) if state else _first_pass(search)
     effort = 0
     while effort < _RUNS_IN_A_ROUND and state.at < len(state.blocks):
         search.check_interrupt()
@@ -64,6 +64,14 @@ def step(search: ActiveSearch, state: Narrowing | None, *, patient: bool = False
     whole = np.isin(state.blocks.starts, workload.stretches.starts).all()
     hopeful = state.cut_short and (patient or state.size < _PATIENCE_IN_A_SECOND * search.budget)
     return following if hopeful or following.gap < state.gap or not whole else None
+
+
+def _first_pass(search: ActiveSearch) -> Narrowing:
+    """A block that is shorter than most windows would hold little that it cannot avoid."""
+    workload = search.problem.workload
+    first, end = workload.windows
+    size = max(_FIRST_RUNS, 2 * int(np.median(end - first)))
+    return _plan(search, least_cover(workload).inside(workload.stretches), size)
 
 
 def _plan(search: ActiveSearch, floors: Ints, size: int) -> Narrowing:

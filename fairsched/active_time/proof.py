@@ -15,9 +15,10 @@ import numpy as np
 from fairsched.active_time.cover import least_cover
 from fairsched.active_time.cuts import TOLERANCE, Cuts, flow_cuts, volume_cuts, window_cuts
 from fairsched.active_time.demands import Demands
-from fairsched.active_time.flow import close, fitted
+from fairsched.active_time.flow import Closing, place
 from fairsched.active_time.problem import ActiveSearch
 from fairsched.active_time.timeline import Pieces, running_total
+from fairsched.active_time.widening import widened
 from fairsched.active_time.workload import Workload
 from fairsched.core.arrays import Floats, Ints
 from fairsched.core.highs import Outcome, Program
@@ -73,12 +74,15 @@ def advance(search: ActiveSearch, workload: Workload, proof: Proof) -> tuple[Pro
         _take_bound(proof, outcome, int(origin[-1]), branching)
         if outcome.values is None or proof.done:
             return proof, None
-        cuts = _separate(search, workload, proof, origin, outcome.values)
+        cuts = _separate(search, workload, proof, origin, outcome.values[: len(origin)])
         if cuts is None or proof.nodes:
             break
         _add(program, cuts, origin)
-    flow = fitted(workload, workload.runs.last_slots(np.diff(proof.opened)), poll)
-    schedule = close(workload, flow, np.zeros_like(flow.open), poll).pieces()
+    periods = workload.runs.last_slots(np.diff(proof.opened))
+    schedule = place(workload, periods, poll)[0] if cuts is None else widened(workload, periods, poll)
+    assert schedule is not None
+    if schedule.active.total > proof.lower:
+        schedule = Closing.of(workload, schedule).advanced(workload).schedule(workload, poll)
     if schedule.active.total >= proof.upper:
         return replace(proof, stuck=proof.stuck or cuts is None), None
     return replace(proof, upper=schedule.active.total), schedule

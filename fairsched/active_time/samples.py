@@ -9,6 +9,7 @@ def warm_up() -> list[dict[str, Any]]:
     crowded = [(0, 8, 4)] + [(2 * period, 2 * period + 2, 1) for period in range(4) for _ in range(4)]
     return [
         _request(4, crowded),
+        _request(4, crowded, "greedy"),
         _request(4, crowded, "nested"),
         _request(2, [(0, 3, 2), (0, 3, 2), (0, 3, 2), (2, 6, 1)]),
         _request(2, [(0, 2, 1), (1, 3, 1)], "unit"),

@@ -15,7 +15,7 @@ from fairsched.core.state import plain
 
 _BLOCK_RUNS = (384, 256, 320)
 _CYCLE = 6
-_MOST_TURNS = 4 * _CYCLE
+MOST_TURNS = 4 * _CYCLE
 _MOST_FLOWS = 6
 
 
@@ -66,7 +66,7 @@ def can_slide(search: ActiveSearch) -> bool:
     return search.best is not None and len(search.best.active) > 1
 
 
-def step(search: ActiveSearch, sliding: Sliding | None) -> Sliding | None:
+def step(search: ActiveSearch, sliding: Sliding | None, turns: int = MOST_TURNS) -> Sliding | None:
     """One turn moves every other period: to the left, to the right, or split at random."""
     sliding, workload, schedule = sliding or Sliding(), search.problem.workload, best_schedule(search)
     periods, turn = schedule.active, sliding.turn
@@ -80,7 +80,7 @@ def step(search: ActiveSearch, sliding: Sliding | None) -> Sliding | None:
     if moved is not None and search.offer(lay_out(workload, shares.credited(moved).joined(), search.check_interrupt)):
         prove_least(search)
         sliding = Sliding(turn, gained=turn)
-    going = can_slide(search) and turn - sliding.gained < _CYCLE and turn + 1 < _MOST_TURNS
+    going = can_slide(search) and turn - sliding.gained < _CYCLE and turn + 1 < turns
     return Sliding(turn + 1, sliding.gained) if going else None
 
 

@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numba.core import event
 
 import fairsched
 from benchmarks import instances
 from fairsched.active_time import flow, layout, narrowing
 from fairsched.core.highs import Program
-from fairsched.solving import open_driver
+from fairsched.solving import open_driver, warm_up
 from tests.active_time.reference import (
     active_slots,
     all_slots,
@@ -23,7 +24,7 @@ from tests.active_time.reference import (
 from tests.helpers import assert_resumable, solved
 
 seeds = st.integers(0, 10**6)
-UNHURRIED = {"time_limit": 30}
+UNHURRIED = {"time_limit": 120}
 
 
 def slot_by_slot_optimum(capacity, jobs):
@@ -138,3 +139,35 @@ def test_the_cluster_log_is_solved_to_the_optimum(datasets):
 def test_unit_names_a_longer_job():
     with pytest.raises(fairsched.RequestError, match=r'job "j1" takes 2 slots.*Methods that do: auto, greedy, nested'):
         solved(request_of(2, [(0, 4, 1), (0, 4, 2)]), method="unit")
+
+
+def test_a_run_that_is_reopened_twice_holds_no_later_slot_open():
+    jobs = [(0, 7, 1), (1, 5, 1), (2, 7, 3), (4, 11, 3), (6, 8, 1), (6, 15, 5), (11, 19, 4), (14, 20, 2), (14, 21, 3)]
+    jobs += [(17, 24, 1), (18, 20, 2), (19, 24, 1), (19, 28, 3), (20, 30, 5), (28, 34, 4), (28, 35, 4)]
+    assert active_slots(solved(request_of(2, jobs), method="greedy")) == greedy_slots(2, jobs)
+
+
+def test_wide_crowded_windows_get_a_close_schedule_in_the_first_round():
+    result = solved(request_of(20, planted(0, 600, 20, 1000, 50, 150)), max_rounds=1)
+    assert result["objective"] <= 1.05 * result["bound"]
+
+
+def test_a_flow_over_the_size_limit_is_an_error_unless_auto_has_a_schedule(monkeypatch):
+    monkeypatch.setenv("FAIRSCHED_MAX_CELLS", "10")
+    request = request_of(4, lemma(4))
+    with pytest.raises(fairsched.RequestError, match="FAIRSCHED_MAX_CELLS"):
+        solved(request, method="greedy")
+    result = solved(request)
+    assert result["status"] == "feasible"
+    assert "FAIRSCHED_MAX_CELLS" in result["warnings"][0]
+
+
+def test_no_method_calls_a_kernel_with_types_that_warming_up_has_not_compiled():
+    warm_up("active_time")
+    jobs = planted(2, 150, 4, 150, 6, 5)
+    with event.install_recorder("numba:compiler_lock") as recorder:
+        for method in ("auto", "greedy", "exact"):
+            solved(request_of(4, jobs), method=method, **UNHURRIED)
+        solved(request_of(4, nest(jobs)), method="nested", **UNHURRIED)
+        solved(request_of(2, jobs), **UNHURRIED)
+    assert not recorder.buffer

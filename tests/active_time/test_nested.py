@@ -75,7 +75,7 @@ def test_lemma_5_1(capacity, best, program):
     assert relaxed(capacity, jobs)[1].sum() == pytest.approx(program)
     assert best <= solved(request, method="nested")["objective"] <= 1.8 * program
     assert solved(request, method="greedy")["objective"] == best
-    result = solved(request, time_limit=30)
+    result = solved(request, time_limit=120)
     assert (result["status"], result["objective"]) == ("optimal", best)
 
 

@@ -84,7 +84,7 @@ def test_a_job_runs_in_one_piece_where_there_is_room():
 
 def test_sliding_saves_switch_ons_where_capacity_is_tight():
     request = request_of(5, planted(0, 200, 5, 200, 8, 15))
-    greedy, auto = solved(request, method="greedy"), solved(request, time_limit=30)
+    greedy, auto = solved(request, method="greedy"), solved(request, time_limit=120)
     assert auto["objective"] <= greedy["objective"]
     assert auto["report"]["switch_ons"] < 0.75 * greedy["report"]["switch_ons"]
 

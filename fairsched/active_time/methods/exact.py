@@ -2,8 +2,7 @@
 
 import functools
 
-from fairsched.active_time import narrowing, sliding
-from fairsched.active_time.methods import greedy
+from fairsched.active_time import narrowing, sliding, start
 from fairsched.core.chain import Stage, chain
 from fairsched.core.kind import Method
 
@@ -14,7 +13,7 @@ METHOD = Method(
     running_time="exponential at worst",
     source="ours",
     step=chain(
-        Stage("exact", greedy.step),
+        *start.stages("exact"),
         Stage("exact", functools.partial(narrowing.step, patient=True)),
         Stage("exact", sliding.step, sliding.can_slide),
     ),
