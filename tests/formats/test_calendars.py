@@ -76,6 +76,7 @@ def test_events(lines, expected):
         ("/mozilla.org/20050126_1/America/New_York", "14"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Timezone .* is a globally unique TZID")
 def test_zone_names(zone, hour):
     assert busy(part(f"DTSTART;TZID={zone}:20270329T080000 DURATION:PT1H"))[0][3:5] == hour
 
