@@ -188,6 +188,17 @@ def test_results_come_in_every_format(service, format, start):
     assert start.lower() in service.client.download(run, format)[:200].lower()
 
 
+def test_calendar_ids_last_from_run_to_run_of_one_name(service):
+    def ids(name):
+        run = service.client.submit({**example("roster"), "name": name, "options": {"max_rounds": 1}})
+        service.client.wait(run)
+        return {line for line in service.client.download(run, "ics").splitlines() if line.startswith(b"UID")}
+
+    first = ids("east")
+    assert first == ids("east")
+    assert first - ids("west") == first != set()
+
+
 def test_check_finds_what_is_wrong(service):
     result = fairsched.solve(tiny()).model_dump(mode="json")
     assert service.client.check(tiny(), result) == []

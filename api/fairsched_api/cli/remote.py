@@ -50,7 +50,7 @@ def submit(
     url: opt.Url = opt.DEFAULT_URL,
 ) -> None:
     """Queue a request, and give the run's id."""
-    chosen = choose_format(format, output)
+    chosen = choose_format(format, output, files)
     options = {"method": method, "time_limit": time_limit, "max_rounds": max_rounds, "seed": seed}
     request = read_request(
         files, options, kind=kind, zone=zone, date_order=date_order, encoding=encoding, previous=previous

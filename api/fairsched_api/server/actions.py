@@ -48,7 +48,9 @@ def result_file(store: Store, owner: str, run_id: str, format: Format, person: s
         reason = f": {run.error}" if run.error else "" if run.ended else " yet"
         raise HTTPException(409, f"the run's state is {run.state}, and it has no result{reason}")
     request = None if format == "json" and person is None else runs.load_request(store, run_id)
-    return as_file(result, request, format, person, stem=f"{run.kind}-{run.id[:8]}", namespace=run.id)
+    # A request that is solved again under its name keeps its calendar ids, so that a calendar updates its events.
+    namespace = f"{owner} {run.name or ''}"
+    return as_file(result, request, format, person, stem=f"{run.kind}-{run.id[:8]}", namespace=namespace)
 
 
 def as_file(
