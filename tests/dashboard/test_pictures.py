@@ -78,7 +78,7 @@ def test_a_roster_puts_each_job_under_its_person_and_day_and_says_why_a_seat_is_
         ["b", "", "", "night", "night"],
     ]
     [[job, when, seats, reason]] = page.table("unfilled")
-    assert (job, when, seats) == ("night@2091-01-02", "Tue 2 Jan 19:00 to Wed 3 Jan 07:00", "1")
+    assert (job, when, seats) == ("night@2091-01-02", "Tue 2 Jan 19:00 to Wed 3 Jan 07:00", "1 seat")
     assert "2 are away" in reason
     assert "2 are away" in page.find("picture", "//td/span", "gap")[0].get("title")
     assert "3 of 4" in page.text("figures")

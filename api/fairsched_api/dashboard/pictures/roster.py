@@ -172,6 +172,9 @@ def _figures(subject: Subject) -> list[Figure]:
         note = "Of their maximin share, everyone gets at least this"
         figures.append(Figure("Least share", at_least(min(shares)), note))
     note = "Of anyone else's jobs but the best, everyone gets at least this"
+    alike = {(person["weight"], person["carried"], person["share"] is None) for person in report["people"]}
+    if report["ef1"] < 1 and len(alike) > 1:
+        note = "By plain sums, which ignore weights, leave and earlier load"
     figures.append(Figure("Envy-freeness (EF1)", at_least(report["ef1"]), note))
     if subject.request.get("previous"):
         figures.append(Figure("Changes", number(report["changes"]), "Seats taken from whoever had them before"))
