@@ -46,5 +46,5 @@ def unavoidable(workload: Workload, start: int, end: int) -> Workload:
     """The work that every schedule does in `[start, end)`, so its least active time is a bound for that block."""
     near = workload.subset((workload.release < end) & (workload.deadline > start))
     release, deadline = np.maximum(near.release, start), np.minimum(near.deadline, end)
-    duration = near.duration - (release - near.release) - (near.deadline - deadline)
+    duration = np.subtract(near.duration, (near.deadline - near.release) - (deadline - release), dtype=np.int64)
     return Workload(release, deadline, duration, workload.capacity).subset(duration > 0)

@@ -95,6 +95,7 @@ def _program(workload: Workload, proof: Proof) -> Program:
     upper[0] = 0
     if proof.nodes:
         lower[-1], upper[-1] = proof.lower - origin[-1], proof.upper - 1 - origin[-1]
+    if proof.nodes and proof.upper > _WIDEST_OFFSET:
         lower, upper = np.clip((lower, upper), -_WIDEST_OFFSET, _WIDEST_OFFSET)
     program.add_columns(np.arange(len(origin)) == len(runs), lower, upper, integral=proof.nodes > 0)
     steps, counts = Cuts.spans(runs, runs + 1, 0 * runs), np.diff(origin)

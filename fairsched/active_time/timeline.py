@@ -8,7 +8,7 @@ from fairsched.core.arrays import Bools, Ints
 from fairsched.core.state import plain
 
 
-def running_total(values: Ints) -> Ints:
+def running_total(values: Ints | Bools) -> Ints:
     """The sum of the values before each position, and then the sum of all."""
     return np.concatenate(([0], np.cumsum(values)))
 

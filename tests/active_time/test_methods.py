@@ -127,7 +127,7 @@ def test_stretches_are_solved_apart():
 
 def test_known_optima():
     assert solved(instances.active_random(300), method="greedy")["objective"] == 129
-    result = solved(instances.active_nested(2000), max_rounds=1)
+    result = solved(instances.active_nested(2000), **UNHURRIED)
     assert (result["status"], result["objective"]) == ("optimal", 1310)
 
 
