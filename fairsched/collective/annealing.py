@@ -37,23 +37,28 @@ class Energy(NamedTuple):
 
     weights: Floats
     floor: float
+    depth: float
+    """Under `max`, the floor sinks so as to stay this far below the best maximum."""
     scale: float
     exponent: float
     absolute: bool
     minimax: bool
 
 
-def anneal(problem: Problem, order: Ints, rng: np.random.Generator, work: int) -> Ints:
-    """The best order met in one cooling from `order`, within about `work` looks at a due time."""
+def anneal(problem: Problem, order: Ints, rng: np.random.Generator, work: int, record: float) -> tuple[Ints, Ints]:
+    """One cooling from `order`, within about `work` looks at a due time: the best order met, and the last.
+
+    `record` is the best aggregated cost that is known.
+    """
     costs = ballot_costs(problem, order)
     worst_first = np.argsort(-(np.abs(costs) if problem.aggregate == "lp" else costs), kind="stable")
-    costs, best = costs[worst_first], order.copy()
-    energy = _energy(problem, costs, problem.counts[worst_first].astype(np.float64), rng)
+    costs, best, last = costs[worst_first], order.copy(), order.copy()
+    energy = _energy(problem, costs, problem.counts[worst_first].astype(np.float64), record, rng)
     # With few moves for each pair of jobs there would be no time to cool down again.
     moves_a_pair = work / (8 * min(len(costs) + _BLOCK, 4 * _BLOCK) * len(order) ** 2)
-    hottest = max(_COLDEST, min(0.4, moves_a_pair / 200) * rng.uniform(0.1, 1))
-    _cool(_ballots(problem, worst_first), energy, order.copy(), best, costs, hottest, new_stream(rng), work)
-    return best
+    hottest = max(_COLDEST, min(0.4, moves_a_pair / 50) * rng.uniform(0.1, 1))
+    _cool(_ballots(problem, worst_first), energy, last, best, costs, hottest, new_stream(rng), work)
+    return best, last
 
 
 def _ballots(problem: Problem, chosen: Ints) -> Ballots:
@@ -66,14 +71,15 @@ def _ballots(problem: Problem, chosen: Ints) -> Ballots:
     return Ballots(first, last, problem.sizes, problem.penalty, problem.pairwise)
 
 
-def _energy(problem: Problem, costs: Floats, counts: Floats, rng: np.random.Generator) -> Energy:
+def _energy(problem: Problem, costs: Floats, counts: Floats, record: float, rng: np.random.Generator) -> Energy:
     if problem.aggregate == "lp":
-        return Energy(counts, 0.0, 1 / max(1.0, abs(costs[0])), problem.exponent, True, False)
+        return Energy(counts, 0.0, 0.0, 1 / max(1.0, abs(costs[0])), problem.exponent, True, False)
     if problem.aggregate == "sum":
         floor = -float(problem.ceiling) if problem.rule == "lateness" else 0.0
-        return Energy(counts, floor, 1.0, 1.0, False, False)
+        return Energy(counts, floor, 0.0, 1.0, 1.0, False, False)
     spread = max(costs[0] - costs[min(len(costs) // 2, _BLOCK)], abs(costs[0]) / (2 * len(problem.jobs)))
-    return Energy(np.ones_like(counts), costs[0] - 1 - 0.3 * spread * rng.random() ** 2, 1.0, 2.0, False, True)
+    depth = 1 + 0.6 * spread * rng.random() ** 3
+    return Energy(np.ones_like(counts), record - depth, depth, 1.0, 2.0, False, True)
 
 
 @kernel
@@ -146,7 +152,7 @@ def _cool(
     now, done = 0, np.int64(0)
     for job in order:
         now = ends[job] = now + ballots.sizes[job]
-    floor = energy.floor
+    floor, depth = energy.floor, energy.depth
     level = _energy_of(energy, floor, done, costs)
     temperature, record = level * 1e-4 / len(order), costs[0] if energy.minimax else level
     while done < work and level > 0:
@@ -174,7 +180,7 @@ def _cool(
                 worst = max(worst, cost)
             if (worst if energy.minimax else level) < record:
                 if energy.minimax:
-                    floor += worst - record
+                    floor = min(floor, worst - depth)
                     level = _energy_of(energy, floor, np.int64(0), costs)
                 record = worst if energy.minimax else level
                 for place in range(len(order)):

@@ -43,7 +43,7 @@ def weigh_ballots(search: CollectiveSearch, state: Game | Weighted | None) -> Ga
     work = turn_work(problem)
     play(search, game, min(_TURNS_IN_A_ROUND, 1 + ROUND // work))
     reachable = aggregated(problem, game.mean_costs)
-    converged = reachable - game.estimate <= _CLOSE_ENOUGH * (cutoff(search) - game.estimate)
+    converged = reachable - game.estimate <= _CLOSE_ENOUGH * (cutoff(search) - game.estimate) + 1e-7 * reachable
     if search.settled:
         return None
     if converged or game.estimate > cutoff(search) or game.turns >= min(_MOST_TURNS, allowance(search, 0.2) / work):
@@ -66,5 +66,5 @@ def _bound_sum(search: CollectiveSearch, state: Weighted) -> Weighted | None:
     ascent = ascend(line, state.ascent or begin(line, answer), known, 3 * ROUND)
     prove_weighted(search, weights, min(ascent.bound, known))
     work = state.work + 3 * ROUND + turn_work(problem)
-    done = search.settled or ascent.converged or work >= allowance(search, 0.15)
+    done = search.settled or ascent.converged or work >= allowance(search, 0.25)
     return None if done else Weighted(weights, answer, ascent, work)

@@ -17,6 +17,8 @@ _NOISE = 1e-13
 def descend(folded: Folded, order: Ints, rng: np.random.Generator, work: int, shakes: int = 0) -> Ints:
     """An order that is no worse on the table, within about `work` looks at it."""
     order, unsettled = order.copy(), np.ones(len(order), np.bool_)
+    if not folded.tick:  # The kernels take what it costs a job to let another pass, which lies in one row.
+        folded = folded._replace(table=np.subtract(folded.table.T, folded.table, order="C"))
     if len(order) > 1:
         _iterate(
             *folded, order, order.copy(), np.zeros(len(order) + 1, np.int64), unsettled, new_stream(rng), work, shakes
@@ -50,7 +52,7 @@ def _best_move(
             own = _cost_at(table, tick, job, starts[to + 1] if direction > 0 else starts[to] + sizes[job]) - here
         else:
             before = table[job, other]
-            passed += direction * (table[other, job] - before)
+            passed += direction * before
         scale += abs(before)
         if forced or passed + own < best - _NOISE * scale:
             best, target = passed + own, to

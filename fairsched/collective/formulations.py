@@ -4,14 +4,15 @@ from typing import Protocol
 
 import numpy as np
 
-from fairsched.collective.costs import delay_costs, end_times
-from fairsched.collective.folding import Folded
+from fairsched.collective.costs import delay_costs
+from fairsched.collective.folding import Folded, summed
 from fairsched.collective.problem import Problem
 from fairsched.collective.triangles import violated_triangles
 from fairsched.core.arrays import Floats, Ints
 from fairsched.core.highs import Program
 
-_ZERO = 1e-7
+_ZERO = 1e-9
+_WHOLE = 1e-6
 
 
 class Formulation(Protocol):
@@ -24,7 +25,7 @@ class Formulation(Protocol):
         """Add the rows that are needed from the start."""
 
     def broken_cuts(self, values: Floats) -> Ints:
-        """Triples of jobs that these values run in a cycle."""
+        """Triples of places in the list of jobs that these values run in a cycle."""
 
     def add_cuts(self, program: Program, cuts: Ints) -> None:
         """Add rows against cycles of these triples."""
@@ -32,8 +33,11 @@ class Formulation(Protocol):
     def ballot_costs(self, values: Floats) -> Floats:
         """What each ballot pays for these values."""
 
-    def encode(self, order: Ints) -> Floats:
-        """The values of an order."""
+    def halves(self, values: Floats) -> list[list[int]]:
+        """Two decisions of which every order follows one and these values neither; none where the values are whole."""
+
+    def limits(self, decisions: Ints) -> tuple[Floats, Floats]:
+        """The least and the greatest value of each column under these decisions."""
 
     def decode(self, values: Floats) -> Ints:
         """The order of whole values that break no row; for others, an order near them."""
@@ -57,10 +61,10 @@ class Precedences:
         """Any values of the pairs will do to begin with."""
 
     def broken_cuts(self, values: Floats) -> Ints:
-        return self.jobs[violated_triangles(self._before(values))]
+        return violated_triangles(self._before(values))
 
     def add_cuts(self, program: Program, cuts: Ints) -> None:
-        low, middle, high = np.sort(self._places(self.jobs)[cuts], axis=1).T
+        low, middle, high = np.sort(cuts, axis=1).T
         columns = np.column_stack([self.columns[low, middle], self.columns[middle, high], self.columns[low, high]])
         rows = np.arange(len(columns))
         program.add_rows(len(rows), (rows.repeat(3), columns.ravel(), np.tile([1, 1, -1], len(rows))), 0, 1)
@@ -71,17 +75,23 @@ class Precedences:
             costs += (ranks < ranks[:, place, None]) @ before * self.problem.sizes[self.jobs[place]]
         return costs
 
-    def encode(self, order: Ints) -> Floats:
-        places = self._places(order)[self.jobs]
-        return np.asarray(places[self.later] < places[self.earlier], np.float64)
+    def halves(self, values: Floats) -> list[list[int]]:
+        """A decision is two places in the list and the value of their column. Weighty pairs are decided first."""
+        doubts, weights = np.minimum(values, 1 - values), np.ones_like(values)
+        if self.problem.aggregate == "sum":
+            weights += np.abs(self.costs(self.problem.derived(summed))[0])
+        column = np.argmax(doubts * weights * (doubts > _WHOLE))
+        pair = [int(self.earlier[column]), int(self.later[column])]
+        return [[*pair, 0], [*pair, 1]] if doubts[column] > _WHOLE else []
+
+    def limits(self, decisions: Ints) -> tuple[Floats, Floats]:
+        lower, upper = np.zeros(len(self.later)), np.ones(len(self.later))
+        decided = self.columns[decisions[:, 0], decisions[:, 1]]
+        lower[decided] = upper[decided] = decisions[:, 2]
+        return lower, upper
 
     def decode(self, values: Floats) -> Ints:
         return self.jobs[np.argsort(self._before(values).sum(axis=0), kind="stable")]
-
-    def _places(self, order: Ints) -> Ints:
-        places = np.zeros(len(self.problem.jobs), np.int64)
-        places[order] = np.arange(len(order))
-        return places
 
     def _before(self, values: Floats) -> Floats:
         before = np.zeros(self.columns.shape)
@@ -115,8 +125,22 @@ class TimeIndexed:
         used = np.flatnonzero(values > _ZERO)
         return np.asarray(values[used] @ delay_costs(self.problem, self.jobs[used], self.ends[used]))
 
-    def encode(self, order: Ints) -> Floats:
-        return np.asarray(end_times(self.problem.sizes, order)[self.jobs] == self.ends, np.float64)
+    def halves(self, values: Floats) -> list[list[int]]:
+        """A decision is a job and the first and last time at which it may end. It cuts the most spread-out job."""
+        values, sizes = values * (values > _WHOLE), self.problem.sizes
+        means = np.bincount(self.jobs, values * self.ends) / np.bincount(self.jobs, values)
+        spreads = np.bincount(self.jobs, values * np.abs(self.ends - means[self.jobs]))
+        job = int(np.argmax(spreads * sizes))
+        ends = self.ends[(self.jobs == job) & (values > 0)]
+        cut = int(min(max(means[job], ends.min()), ends.max() - 1))
+        return [[job, 0, cut], [job, cut + 1, self.problem.horizon]] if len(ends) > 1 else []
+
+    def limits(self, decisions: Ints) -> tuple[Floats, Floats]:
+        first, last = np.zeros_like(self.problem.sizes), np.full_like(self.problem.sizes, self.problem.horizon)
+        np.maximum.at(first, decisions[:, 0], decisions[:, 1])
+        np.minimum.at(last, decisions[:, 0], decisions[:, 2])
+        allowed = (first[self.jobs] <= self.ends) & (self.ends <= last[self.jobs])
+        return np.zeros(len(allowed)), allowed.astype(np.float64)
 
     def decode(self, values: Floats) -> Ints:
         sizes = self.problem.sizes

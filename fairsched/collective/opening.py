@@ -34,10 +34,14 @@ def open_and_descend(search: CollectiveSearch) -> None:
 
 
 def _floor(problem: Problem) -> float:
-    """Only lateness can be negative. It is at least the least sum of ends, less the sum of the last due times."""
+    """Only lateness can be negative.
+
+    A voter's is at least the least sum of ends less their last due times, and at least that of starting every job at 0.
+    """
     if problem.rule != "lateness" or problem.aggregate == "lp":
         return 0
     numbers = np.int64 if problem.ceiling < 2**63 else object
     least_ends = sum(np.sort(problem.sizes).cumsum().tolist())
-    floors = least_ends - problem.derived(due_times).last.sum(axis=0, dtype=numbers)
+    firsts, lasts = (times.sum(axis=0, dtype=numbers) for times in problem.derived(due_times))
+    floors = np.maximum(least_ends - lasts, problem.horizon - firsts)
     return total_cost(problem, floors) if problem.aggregate == "sum" else int(floors.max())

@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
+from fairsched.collective.descent import descend
 from fairsched.collective.effort import ROUND
-from fairsched.collective.folding import summed
+from fairsched.collective.folding import Folded, summed
 from fairsched.collective.problem import CollectiveSearch
-from fairsched.collective.proof import best_cost, best_order, offer, prove
+from fairsched.collective.proof import best_cost, best_order, granularity, offer, prove
 from fairsched.collective.subsets import cheapest_order, pair_steps
 from fairsched.collective.triangles import packed_cost
 from fairsched.core.arrays import Bools, Floats, Ints
@@ -20,6 +21,7 @@ from fairsched.core.loading import loading
 from fairsched.core.state import plain
 
 _MOST_JOBS_FOR_SUBSETS = 16
+_SHAKES = 20
 
 
 @plain
@@ -37,17 +39,34 @@ class Parts:
         """A part's jobs in their best known order."""
         return self.order[self.starts[part] : self.starts[part + 1]].copy()
 
-    def update(self, search: CollectiveSearch, part: int, jobs: Ints | None, bound: float) -> bool:
-        """Take an order of a part and a bound on its own pairs. Tell whether the part is settled."""
-        table = search.problem.derived(summed).table
-        cost = _cost(table, self.jobs(part))
-        if jobs is not None and (saving := cost - _cost(table, jobs)) > 0:
-            self.order[self.starts[part] : self.starts[part + 1]] = jobs
-            self.gaps[part], cost = self.gaps[part] - saving, cost - saving
-        if bound > cost - self.gaps[part]:
-            self.gaps[part] = cost - math.ceil(min(bound, cost))
-        _report(search, self)
-        return self.gaps[part] == 0
+
+class Part:
+    """One part as the goal of a program. Its costs are those of the pairs inside it."""
+
+    def __init__(self, search: CollectiveSearch, parts: Parts, number: int) -> None:
+        self.search, self.parts, self.number = search, parts, number
+        self.table = search.problem.derived(summed).table
+        self.cost = _cost(self.table, parts.jobs(number))
+
+    def cutoff(self) -> float:
+        """The most that a better order of the part can cost."""
+        return self.cost - granularity(self.search.problem)
+
+    def offer(self, order: Ints) -> None:
+        """Descend from an order of the part, and keep it if it is better."""
+        parts, own = self.parts, Folded(self.table[np.ix_(order, order)], self.search.problem.sizes[order], 0)
+        order = order[descend(own, np.arange(len(order)), self.search.rng, ROUND // 10, _SHAKES)]
+        if (saving := self.cost - _cost(self.table, order)) > 0:
+            parts.order[parts.starts[self.number] : parts.starts[self.number + 1]] = order
+            parts.gaps[self.number] -= saving
+            self.cost -= saving
+            _report(self.search, parts)
+
+    def prove(self, least: float) -> None:
+        """Take a bound on the better orders of the part."""
+        if least > self.cost - self.parts.gaps[self.number]:
+            self.parts.gaps[self.number] = 0 if least > self.cutoff() else self.cost - math.ceil(least)
+            _report(self.search, self.parts)
 
 
 def split(search: CollectiveSearch) -> Parts:

@@ -1,139 +1,135 @@
-"""A formulation on HiGHS: first its relaxation, with rows added until none is broken, then whole values."""
+"""A formulation's linear program on HiGHS, which gains rows as they are broken and can pause between rounds."""
 
-from collections.abc import Callable
+from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fairsched.collective.costs import ballot_costs
-from fairsched.collective.effort import allowance
 from fairsched.collective.folding import fold, summed
 from fairsched.collective.formulations import Formulation
 from fairsched.collective.problem import CollectiveSearch
-from fairsched.collective.proof import best_cost, best_order
 from fairsched.core.arrays import Floats, Ints
-from fairsched.core.highs import Outcome, Program
-from fairsched.core.search import Interrupted
+from fairsched.core.highs import Program
 from fairsched.core.state import plain
 
-Report = Callable[[Ints | None, float], bool]
-"""Takes an order, if there is one, and a bound. It tells whether that settles the matter."""
-
 _BALLOTS_AT_ONCE = 10
-_FIRST_NODES = 200
-_WORK_OF_AN_ITERATION = 10
-"""For each row and column of the program."""
+_WORK_OF_AN_ITERATION = 30
+"""For each row, and for each ten columns or entries of a ballot's row."""
+_FEWEST_ITERATIONS = 500
+_NO_JOB = -1
 
 
 @plain
-class Rows:
-    """The rows that have been needed so far, and the most nodes for the next integer solve."""
+class Basis:
+    """The added rows that are tight, and the simplex status of each column and row."""
 
-    cuts: Ints
-    ballots: list[int]
-    nodes: int
-
-
-def advance(
-    search: CollectiveSearch, formulation: Formulation, rows: Rows | None, known: Ints, report: Report
-) -> Rows | None:
-    """One round, given a `known` good order. Give the rows for the next, or None when no more can be gained."""
-    if rows is None:
-        rows = Rows(np.zeros((0, 3), np.int64), [], _FIRST_NODES)
-        if search.problem.aggregate == "max":
-            rows.ballots = _worst(ballot_costs(search.problem, best_order(search)), -np.inf, [])
-        return _Model(search, formulation, rows).relax(report)
-    return _Model(search, formulation, rows).branch(known, report)
+    added: Ints
+    """Three jobs for a cut on their cycles, or a ballot and twice `_NO_JOB`."""
+    columns: NDArray[np.int8]
+    rows: NDArray[np.int8]
 
 
-def _worst(costs: Floats, level: float, present: list[int]) -> list[int]:
-    """The ballots that cost the most above a level, and have no row yet."""
-    costs[present] = -np.inf
-    worst = np.argsort(-costs, kind="stable")[:_BALLOTS_AT_ONCE]
-    return [int(ballot) for ballot in worst if costs[ballot] > level + 1e-6 * (1 + abs(level)) or level == -np.inf]
+class Point(NamedTuple):
+    """How a solve ended, and a bound that allows for the solver's tolerances."""
+
+    status: Literal["solved", "paused", "failed"]
+    bound: float
+    values: Floats | None
 
 
-class _Model:
-    """One round's program. Under `max` its last column is the worst cost."""
+class Relaxation:
+    """Under `max` the last column is the worst cost, and a ballot's row keeps its cost below that."""
 
-    def __init__(self, search: CollectiveSearch, formulation: Formulation, rows: Rows) -> None:
+    def __init__(self, search: CollectiveSearch, formulation: Formulation, basis: Basis | None) -> None:
         self.search, self.formulation, self.program = search, formulation, Program()
         self.minimax = search.problem.aggregate == "max"
         costs, self.constant = formulation.costs(search.problem.derived(summed))
-        self.scale = float(np.abs(costs).max())
-        self.columns = self.program.add_columns(costs * (not self.minimax), 0, 1)
+        self.scale, self.work = float(np.abs(costs).max()), 0
+        self.columns = self.program.add_columns(costs * (not self.minimax), 0, 1).astype(np.int32)
         if self.minimax:
             self.constant, self.scale = 0.0, float(search.problem.ceiling)
             self.program.add_columns([1.0], -self.scale, self.scale)
         formulation.constrain(self.program)
-        self.rows = Rows(rows.cuts[:0], [], rows.nodes)
-        self._add(rows.cuts, rows.ballots)
+        self.added = np.zeros((0, 3), np.int64)
+        self.rows_solved = 0
+        """How many of the added rows the last finished solve knew."""
+        if basis is not None:
+            self._restore(basis)
 
-    def relax(self, report: Report) -> Rows | None:
-        """Solve and cut in turn. A relaxation that takes more than the time limit's work is given up."""
-        work = allowance(self.search, 1)
-        while work > 0:
-            size = _WORK_OF_AN_ITERATION * (len(self.columns) + len(self.rows.cuts))
-            outcome = self.program.solve(self.search, presolve="off", simplex_iteration_limit=1 + work // size)
-            if outcome.status != "optimal" or outcome.values is None:
-                return None
-            work -= size * (100 + self.program.highs.getInfo().simplex_iteration_count)
-            if report(self.formulation.decode(outcome.values[: len(self.columns)]), self._bound(outcome.bound)):
-                return None
-            if not self._separate(outcome.values):
-                return self.rows
-        return None
+    def restrict(self, decisions: Ints) -> None:
+        """Allow only the orders that follow these decisions."""
+        self.program.highs.changeColsBounds(len(self.columns), self.columns, *self.formulation.limits(decisions))
 
-    def branch(self, known: Ints, report: Report) -> Rows | None:
-        """One integer solve. Its points may break rows that are not there yet, which the next one gets."""
-        start, points = self.formulation.encode(known), list[Floats]()
-        if self.minimax:
-            start = np.append(start, best_cost(self.search))
-        self.program.make_integral(np.arange(len(start)))
+    def solve(self, cutoff: float, work: int) -> Point:
+        """Go on from the last basis. The solve ends as soon as it shows that nothing costs `cutoff` or less."""
+        highs = self.program.highs
+        size = _WORK_OF_AN_ITERATION * (1 + highs.getNumRow() + (len(self.columns) + highs.getNumNz()) // 10)
+        enough = cutoff - self.constant + 2 * self._tolerance(cutoff - self.constant)
+        iterations = max(_FEWEST_ITERATIONS, work // size)
+        outcome = self.program.solve(
+            self.search, presolve="off", simplex_iteration_limit=iterations, objective_bound=enough
+        )
+        self.work += 500_000 + size * (50 + highs.getInfo().simplex_iteration_count)
+        ended = highs.getModelStatus().name
+        if outcome.status == "optimal":
+            self.rows_solved = len(self.added)
+            return Point("solved", self.constant + outcome.bound - self._tolerance(outcome.bound), outcome.values)
+        if outcome.status == "infeasible":
+            return Point("solved", np.inf, None)
+        if ended == "kObjectiveBound":
+            return Point("solved", self.constant + enough - self._tolerance(enough), None)
+        return Point("paused" if ended == "kIterationLimit" else "failed", -np.inf, None)
 
-        def take(values: Floats) -> None:
-            points.append(values)
-            report(self.formulation.decode(values[: len(self.columns)]), -np.inf)
+    def own(self, values: Floats) -> Floats:
+        """The values of the formulation's columns."""
+        return values[: len(self.columns)]
 
-        try:
-            outcome = self.program.solve(self.search, start=start, on_solution=take, mip_max_nodes=self.rows.nodes)
-        except Interrupted as interruption:
-            report(None, self._bound(interruption.args[0]) if interruption.args else -np.inf)
-            raise
-        if outcome.values is None:
-            return None
-        take(outcome.values)
-        if report(None, self._bound(outcome.bound)):
-            return None
-        return self._next_rows(outcome, points)
-
-    def _next_rows(self, outcome: Outcome, points: list[Floats]) -> Rows | None:
-        if sum(self._separate(np.rint(values)) for values in points):
-            return self.rows
-        self.rows.nodes = min(8 * self.rows.nodes, 2**30)
-        return None if outcome.status == "optimal" else self.rows
-
-    def _bound(self, bound: float) -> float:
-        """A solver's bound, less what its tolerances could have added."""
-        return self.constant + bound - 1e-3 - 1e-9 * (abs(bound) + self.scale)
-
-    def _separate(self, values: Floats) -> bool:
+    def separate(self, values: Floats) -> bool:
         """Add rows that these values break, and tell whether there were any."""
-        own, ballots = values[: len(self.columns)], []
+        added = self.formulation.broken_cuts(self.own(values))
         if self.minimax:
-            ballots = _worst(self.formulation.ballot_costs(own), values[-1], self.rows.ballots)
-        cuts = self.formulation.broken_cuts(own)
-        self._add(cuts, ballots)
-        return bool(len(cuts) or ballots)
+            costs = self.formulation.ballot_costs(self.own(values))
+            costs[self.added[self.added[:, 1] == _NO_JOB, 0]] = -np.inf
+            worst = np.argsort(-costs, kind="stable")[:_BALLOTS_AT_ONCE]
+            worst = worst[costs[worst] > values[-1] + 1e-6]
+            added = np.concatenate([added, np.column_stack([worst, np.full((len(worst), 2), _NO_JOB)])])
+            self.work += len(costs) * len(self.search.problem.jobs) ** 2
+        self._add(added)
+        return len(added) > 0
 
-    def _add(self, cuts: Ints, ballots: list[int]) -> None:
-        problem = self.search.problem
-        self.formulation.add_cuts(self.program, cuts)
-        for ballot in ballots:
+    def basis(self) -> Basis:
+        """What the next round starts from. Slack rows are left out, and come back if they are broken again."""
+        from highspy import HighsBasisStatus
+
+        basis = self.program.highs.getBasis()
+        columns, rows = (np.fromiter(map(int, each), np.int8) for each in (basis.col_status, basis.row_status))
+        first, for_ballot = len(rows) - len(self.added), self.added[:, 1] == _NO_JOB
+        slack = (rows[first:] == int(HighsBasisStatus.kBasic)) & (np.arange(len(self.added)) < self.rows_solved)
+        kept = np.flatnonzero(for_ballot | ~slack)
+        kept = kept[np.argsort(for_ballot[kept], kind="stable")]
+        return Basis(self.added[kept], columns, np.concatenate([rows[:first], rows[first + kept]]))
+
+    def _restore(self, saved: Basis) -> None:
+        from highspy import HighsBasis, HighsBasisStatus
+
+        self._add(saved.added)
+        basis, statuses = HighsBasis(), {int(status): status for status in HighsBasisStatus.__members__.values()}
+        basis.col_status = [statuses[status] for status in saved.columns.tolist()]
+        basis.row_status = [statuses[status] for status in saved.rows.tolist()]
+        self.program.highs.setBasis(basis)
+
+    def _tolerance(self, objective: float) -> float:
+        return 1e-3 + 1e-7 * len(self.columns) + 1e-9 * (abs(objective) + self.scale)
+
+    def _add(self, added: Ints) -> None:
+        """The cuts come before the ballots."""
+        problem, for_ballot = self.search.problem, added[:, 1] == _NO_JOB
+        self.formulation.add_cuts(self.program, added[~for_ballot])
+        for ballot in added[for_ballot, 0]:
             self.search.check_interrupt()
             alone = (np.arange(len(problem.counts)) == ballot).astype(np.int64)
             costs, constant = self.formulation.costs(fold(problem, alone))
             row = np.append(costs, -1)
             used = np.flatnonzero(row)
             self.program.add_rows(1, (np.zeros_like(used), used, row[used]), upper=-constant)
-        self.rows.cuts = np.concatenate([self.rows.cuts, cuts])
-        self.rows.ballots += ballots
+        self.added = np.concatenate([self.added, added])

@@ -28,13 +28,14 @@ def cutoff(search: CollectiveSearch) -> float:
     """The most that an order better than the best can cost."""
     if search.problem.aggregate == "lp":
         return best_cost(search) * (1 - _NORM_TOLERANCE)
-    return best_cost(search) - search.problem.derived(_granularity)
+    return best_cost(search) - granularity(search.problem)
 
 
 def offer(search: CollectiveSearch, order: Ints) -> bool:
     """Offer an order, and tell whether it lowers the objective. One that meets the bound is optimal."""
     before = search.findings.rank[:1]
-    search.offer(order)
+    if search.best is None or not np.array_equal(order, search.best):
+        search.offer(order)
     _settle(search)
     return search.findings.rank[:1] > before
 
@@ -45,7 +46,7 @@ def prove(search: CollectiveSearch, least: float) -> None:
     if least > cutoff(search):
         search.prove_optimal()
     elif least > -math.inf:
-        step = problem.derived(_granularity)
+        step = granularity(problem)
         search.prove_bound(problem.amount(least if problem.aggregate == "lp" else -(-math.ceil(least) // step) * step))
         _settle(search)
 
@@ -88,7 +89,7 @@ def rounding_error(problem: Problem, weights: Ints, value: float) -> float:
     return _ROUNDING * (largest if problem.rule == "lateness" else abs(value))
 
 
-def _granularity(problem: Problem) -> int:
+def granularity(problem: Problem) -> int:
     """Every sum or maximum is a multiple of this."""
     return max(1, int(np.gcd.reduce(problem.counts))) if problem.aggregate == "sum" else 1
 

@@ -28,6 +28,6 @@ def samples() -> list[dict[str, Any]]:
         _request(5, "tardiness", "subset_dp"),
         _request(5, "tardiness", "local_search", "max"),
         _request(6, "kendall", "branch_and_bound", "max"),
-        _request(14, "deviation", "lagrangian"),
+        _request(24, "late_jobs", "lagrangian"),
         _request(24, "kendall", "mip"),
     ]

@@ -6,7 +6,7 @@ served worst (multiplicative weights for `max`, Frank-Wolfe for `lp`).
 
 import numpy as np
 
-from fairsched.collective.costs import aggregated, ballot_costs
+from fairsched.collective.costs import aggregated, ballot_costs, end_times
 from fairsched.collective.descent import descend
 from fairsched.collective.folding import fold, tick_size
 from fairsched.collective.problem import CollectiveSearch, Problem
@@ -15,8 +15,9 @@ from fairsched.core.arrays import Floats, Ints
 from fairsched.core.state import plain
 
 _HEAVIEST = 2**16 - 1
-_ANSWER_WORK = 10**8
+_ANSWER_WORK = 5 * 10**7
 _ANSWER_SHAKES = 3
+_TURNS_BETWEEN_MEANS = 8
 
 
 @plain
@@ -25,6 +26,7 @@ class Game:
 
     turns: int
     answer: Ints
+    mean_ends: Floats
     mean_costs: Floats
     mean_shares: Floats
     noise: float
@@ -56,21 +58,22 @@ def turn_work(problem: Problem) -> int:
         folding = cells * (40 + job_count // 8)
     else:
         folding = 8 * (cells + job_count * problem.horizon // tick_size(problem))
-    return 100_000 + folding + 30 * len(problem.counts) + min(100 * job_count**2, _ANSWER_WORK)
+    return 100_000 + folding + 30 * len(problem.counts) + 2 * min(50 * job_count**2, _ANSWER_WORK)
 
 
 def new_game(search: CollectiveSearch) -> Game:
     """A game that starts from the best order."""
     order = best_order(search)
     costs = ballot_costs(search.problem, order)
-    shares = np.full(len(costs), 1 / len(costs))
-    return Game(0, order, costs, shares, max(float(costs.std()), 1.0), whole_weights(shares), order, -np.inf)
+    shares, noise = np.full(len(costs), 1 / len(costs)), max(float(costs.std()), 1.0)
+    ends = end_times(search.problem.sizes, order).astype(np.float64)
+    return Game(0, order, ends, costs, shares, noise, whole_weights(shares), order, -np.inf)
 
 
 def play(search: CollectiveSearch, game: Game, turns: int) -> None:
-    """Take turns, and offer the good answers. The last of many tries the mean weights, which are the steadier."""
+    """Take turns, and offer the good answers. Now and then try the mean weights and the mean answer too."""
     problem = search.problem
-    for turn in range(turns):
+    for _ in range(turns):
         search.check_interrupt()
         if problem.aggregate == "lp":
             shares = tangent(problem, game.mean_costs)
@@ -84,8 +87,10 @@ def play(search: CollectiveSearch, game: Game, turns: int) -> None:
         game.noise = max(game.noise + min(pace, 0.5) * (surprise - game.noise), 1e-3)
         game.mean_costs = game.mean_costs + pace * (costs - game.mean_costs)
         game.mean_shares = game.mean_shares + pace * (shares - game.mean_shares)
-        if turn == turns - 1 and game.turns % 4 == 0:
+        game.mean_ends = game.mean_ends + pace * (end_times(problem.sizes, game.answer) - game.mean_ends)
+        if game.turns % _TURNS_BETWEEN_MEANS == 0:
             _answer(search, game, whole_weights(game.mean_shares))
+            offer(search, np.argsort(game.mean_ends - problem.sizes / 2, kind="stable"))
 
 
 def _answer(search: CollectiveSearch, game: Game, weights: Ints) -> Floats:

@@ -22,11 +22,11 @@ from fairsched.core.arrays import Ints
 from fairsched.core.chain import Stage, Step, chain
 from fairsched.core.kind import Method
 
-_FEW_JOBS = 14
+_FEW_JOBS = 10
 """Up to here an exact method is quicker than a long search and a separate bound."""
 _MANY_CELLS = 10**6
 _MOST_COLUMNS_FOR_MAX = 20_000
-_NARROW_GAP = 0.03
+_NARROW_GAP = 0.05
 
 Condition = Callable[[CollectiveSearch], bool]
 
@@ -45,12 +45,8 @@ def _tally_pairs(search: CollectiveSearch, _state: None) -> None:
     search.problem.derived(defeats)
 
 
-def _few_jobs(search: CollectiveSearch) -> bool:
-    return len(search.problem.jobs) <= _FEW_JOBS
-
-
 def _many_jobs(search: CollectiveSearch) -> bool:
-    return not _few_jobs(search)
+    return len(search.problem.jobs) > _FEW_JOBS
 
 
 def _many_cells(search: CollectiveSearch) -> bool:
@@ -70,7 +66,7 @@ def _pairwise(search: CollectiveSearch) -> bool:
 
 
 def _no_quicker_split(search: CollectiveSearch) -> bool:
-    return _few_jobs(search) or not _pairwise(search) or mip.METHOD.refusal(search.problem) is not None
+    return not (_many_jobs(search) and _pairwise(search)) or mip.METHOD.refusal(search.problem) is not None
 
 
 def _small_program(search: CollectiveSearch) -> bool:
@@ -81,6 +77,11 @@ def _narrow_gap(search: CollectiveSearch) -> bool:
     """Branching closes only a narrow gap on a maximum."""
     objective, bound = search.findings.objective or 0, search.findings.bound or 0
     return objective - bound <= max(search.problem.amount(2), _NARROW_GAP * abs(objective))
+
+
+def _tighter_or_narrow(search: CollectiveSearch) -> bool:
+    """For pair rules, the relaxation alone proves more than weights do."""
+    return _pairwise(search) or _narrow_gap(search)
 
 
 METHOD = Method(
@@ -97,14 +98,14 @@ METHOD = Method(
         _stage(local_search.METHOD, step=local_search.briefly(1, 0.02)),
         _stage(local_search.METHOD, _many_cells, step=_tally_pairs),
         _stage(local_search.METHOD, _summed, _pairwise, step=pack_cycles),
-        _stage(branch_and_bound.METHOD, _few_jobs, step=branch_and_bound.step_briefly),
-        _stage(local_search.METHOD, _not_summed, step=weigh_ballots),
-        _stage(local_search.METHOD, step=local_search.briefly(2, 0.1)),
+        _stage(local_search.METHOD, _many_jobs, _not_summed, step=weigh_ballots),
+        _stage(local_search.METHOD, _many_jobs, _summed, step=local_search.briefly(1, 0.1)),
+        _stage(local_search.METHOD, _many_jobs, _not_summed, step=local_search.briefly(6, 0.2)),
         _stage(lagrangian.METHOD),
-        _stage(mip.METHOD, _summed, _pairwise),
-        _stage(mip.METHOD, _small_program, _pairwise, step=mip.relax),
+        _stage(mip.METHOD, _summed, _pairwise, step=mip.step_within(0.7)),
+        _stage(mip.METHOD, _many_jobs, _small_program, _tighter_or_narrow, step=mip.step_within(0.1)),
         _stage(branch_and_bound.METHOD, step=branch_and_bound.step_while_promising),
         _stage(local_search.METHOD),
-        _stage(mip.METHOD, _small_program, _narrow_gap),
+        _stage(mip.METHOD, _small_program, _narrow_gap, step=mip.step_within(0.5)),
     ),
 )

@@ -12,7 +12,7 @@ from fairsched.collective.costs import aggregated, ballot_costs
 from fairsched.collective.effort import ROUND, allowance
 from fairsched.collective.opening import open_and_descend
 from fairsched.collective.problem import CollectiveSearch
-from fairsched.collective.proof import best_cost, best_order, offer, weighted_cutoff
+from fairsched.collective.proof import best_cost, best_order, offer, prove_weighted, weighted_cutoff
 from fairsched.collective.refusals import unless_at_most, unless_cost_rule
 from fairsched.collective.weighing import new_game, play, tangent, turn_work, whole_weights
 from fairsched.core.arrays import Ints
@@ -21,10 +21,8 @@ from fairsched.core.state import plain
 
 _MOST_CELLS = 2**24
 _MOST_WEIGHTINGS = 256
-_MOST_ORDERS = 4000
 _MOST_TURNS = 400
 _LONGEST_ROUND = 5 * ROUND
-_SHORT_ROUNDS = 6
 
 
 @plain
@@ -37,53 +35,52 @@ class Tree:
     witnesses: list[Ints]
     """Orders that passed every weighting and were no better, the latest first."""
     rounds: int
+    work: int
 
 
 def step(search: CollectiveSearch, tree: Tree | None) -> Tree | None:
     """One stretch of the search. Rounds start short and with few weightings, which is all that few jobs need."""
     if tree is None:
-        open_and_descend(search)
-        return None if search.settled else Tree(np.zeros_like(best_order(search)), _root_weights(search), [], 0)
+        return _root(search)
     problem, growth = search.problem, 2 ** min(tree.rounds, 10)
-    affordable = min(_MOST_CELLS // subsets.cells_for_each_sum(problem), ROUND // (10 * problem.ranks.size))
-    weightings = _weightings(search, tree, max(1, min(16 * growth, _MOST_WEIGHTINGS, affordable)))
+    cells, scoring = subsets.cells_for_each_sum(problem), 10_000 + 4 * problem.ranks.size
+    count = min(16 * growth, _MOST_WEIGHTINGS, _MOST_CELLS // cells, ROUND // (10 * problem.ranks.size))
+    weightings = _weightings(search, tree, max(1, count))
     limits = np.array([weighted_cutoff(search, weights) for weights in weightings])
-    most_orders = max(1, min(100 * growth, _MOST_ORDERS, ROUND // (4 * problem.ranks.size)))
-    work = min(ROUND // 10 * growth, _LONGEST_ROUND)
-    orders, path = subsets.orders_within(subsets.steps_of(problem, weightings), limits, tree.path, work, most_orders)
-    witnesses = _try_orders(search, orders)
+    steps, work = subsets.steps_of(problem, weightings), min(ROUND // 10 * growth, _LONGEST_ROUND)
+    search.check_interrupt()
+    most_orders = max(1, min(100 * growth, ROUND // scoring))
+    orders, path = subsets.orders_within(steps, limits, tree.path, work, most_orders)
+    witnesses = _try_orders(search, orders, tree.witnesses)
     if path is None:
         search.prove_optimal()
     if path is None or search.settled:
         return None
-    return Tree(path, tree.weights, (witnesses + tree.witnesses)[:_MOST_WEIGHTINGS], tree.rounds + 1)
-
-
-def step_briefly(search: CollectiveSearch, tree: Tree | None) -> Tree | None:
-    """`step`, for the short rounds only."""
-    tree = step(search, tree)
-    return tree if tree and tree.rounds < _SHORT_ROUNDS else None
+    work = 10 * cells * len(weightings) + (len(orders) * scoring if len(orders) == most_orders else work)
+    return Tree(path, tree.weights, witnesses, tree.rounds + 1, tree.work + work)
 
 
 def step_while_promising(search: CollectiveSearch, tree: Tree | None) -> Tree | None:
     """`step`, until its pace shows that the time limit is far too short for a proof."""
     tree = step(search, tree)
-    if tree is None or tree.rounds <= _SHORT_ROUNDS:
+    if tree is None or tree.work < allowance(search, 0.2 + 10 * subsets.share_explored(tree.path)):
         return tree
-    spent = (tree.rounds + 2 - _SHORT_ROUNDS) * _LONGEST_ROUND
-    return tree if spent < 10 * allowance(search, 1) * subsets.share_explored(tree.path) else None
+    return None
 
 
-def _root_weights(search: CollectiveSearch) -> Ints:
-    if search.problem.aggregate == "sum":
-        return search.problem.counts
-    game = new_game(search)
-    play(
-        search,
-        game,
-        max(1, min(_MOST_TURNS, 2 ** (len(search.problem.jobs) // 2 + 1), ROUND // turn_work(search.problem))),
-    )
-    return game.weights
+def _root(search: CollectiveSearch) -> Tree | None:
+    open_and_descend(search)
+    if search.settled:
+        return None
+    problem, weights = search.problem, search.problem.counts
+    if problem.aggregate != "sum":
+        game = new_game(search)
+        play(search, game, max(1, min(_MOST_TURNS, 2 ** (len(problem.jobs) // 2 + 1), ROUND // turn_work(problem))))
+        weights = game.weights
+    order, least = subsets.cheapest_order(subsets.steps_of(problem, [weights]))
+    offer(search, order)
+    prove_weighted(search, weights, least)
+    return None if search.settled else Tree(np.zeros_like(order), weights, [best_order(search)], 0, 0)
 
 
 def _weightings(search: CollectiveSearch, tree: Tree, count: int) -> list[Ints]:
@@ -91,24 +88,23 @@ def _weightings(search: CollectiveSearch, tree: Tree, count: int) -> list[Ints]:
     problem = search.problem
     if problem.aggregate == "sum":
         return [tree.weights]
-    tangents: dict[bytes, Ints] = {}
-    for order in [*tree.witnesses, best_order(search)]:
-        if len(tangents) < count * 3 // 4:
-            weights = whole_weights(tangent(problem, ballot_costs(problem, order)))
-            tangents[weights.tobytes()] = weights
+    witnesses = tree.witnesses[: count * 3 // 4]
+    tangents = [whole_weights(tangent(problem, ballot_costs(problem, order))) for order in witnesses]
     spreads = np.linspace(0.3, 3.0, count - len(tangents) - 1)
     varied = [whole_weights(tree.weights * search.rng.lognormal(0, spread, len(tree.weights))) for spread in spreads]
-    return [tree.weights, *varied, *tangents.values()]
+    return [tree.weights, *varied, *tangents]
 
 
-def _try_orders(search: CollectiveSearch, orders: Ints) -> list[Ints]:
-    """Offer those that may be better. Give a sample of them all."""
-    for order in orders:
+def _try_orders(search: CollectiveSearch, orders: Ints, witnesses: list[Ints]) -> list[Ints]:
+    """Offer those that may be better. Give the witnesses from now on, no two with the same voter worst off."""
+    problem, by_worst = search.problem, dict[int, Ints]()
+    for order in [*search.rng.permutation(orders), *witnesses]:
         search.check_interrupt()
-        exact = search.problem.exact_in_floats
-        if not exact or aggregated(search.problem, ballot_costs(search.problem, order)) < best_cost(search):
+        costs = ballot_costs(problem, order)
+        if not problem.exact_in_floats or aggregated(problem, costs) < best_cost(search):
             offer(search, order.copy())
-    return list(search.rng.permutation(orders)[: _MOST_WEIGHTINGS // 8])
+        by_worst.setdefault(int(costs.argmax()), order)
+    return list(by_worst.values())[:_MOST_WEIGHTINGS]
 
 
 METHOD = Method(

@@ -13,7 +13,7 @@ from fairsched.collective.effort import ROUND, allowance
 from fairsched.collective.folding import summed
 from fairsched.collective.opening import open_and_descend
 from fairsched.collective.problem import CollectiveSearch
-from fairsched.collective.proof import best_order, offer
+from fairsched.collective.proof import best_cost, best_order, offer
 from fairsched.collective.refusals import unless_cost_rule
 from fairsched.core.arrays import Ints
 from fairsched.core.kind import Method
@@ -24,7 +24,7 @@ _PATIENCE = 25
 
 @plain
 class Walk:
-    """The order to go on from, which may differ from the best where the two cost the same."""
+    """The order to go on from, which need not be the best."""
 
     order: Ints
     work: int
@@ -40,15 +40,15 @@ def step(search: CollectiveSearch, walk: Walk | None, patience: int = 0, share: 
     job_count = len(problem.jobs)
     if problem.aggregate == "sum" and (problem.derived(summed).tick <= 1 or walk.idle_rounds % 2 == 0):
         work = min(ROUND, 2000 * job_count**2)
-        order = descend(problem.derived(summed), walk.order, search.rng, work, work)
+        order = last = descend(problem.derived(summed), walk.order, search.rng, work, work)
     else:
         work = min(3 * ROUND, 1000 * job_count**4 // 2 + 10 * problem.ranks.size)
-        order = anneal(problem, walk.order, search.rng, work)
+        order, last = anneal(problem, walk.order, search.rng, work, best_cost(search))
     patience = patience or max(_PATIENCE, int(2 * search.budget))
     idle_rounds = 0 if offer(search, order) else walk.idle_rounds + 1
     if search.settled or idle_rounds >= patience or (share and walk.work + work >= allowance(search, share)):
         return None
-    return Walk(order, walk.work + work, idle_rounds)
+    return Walk(last, walk.work + work, idle_rounds)
 
 
 def briefly(patience: int, share: float) -> Callable[[CollectiveSearch, Walk | None], Walk | None]:
