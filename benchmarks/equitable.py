@@ -19,14 +19,14 @@ def packing(sizes, capacity, bins):
 
 
 def uniform(items, k=1, seed=0):
-    """Falkenauer's first recipe, sizes from 20 to 100 in bins of 150, with the fewest days that hold k times the sum."""
+    """Sizes from 20 to 100 and days of 150, as in Falkenauer's file, with the fewest days that hold k times the sum."""
     rng = random.Random(seed)
     sizes = [rng.randint(20, 100) for _ in range(items)]
     return packing(sizes, 150, -(-k * sum(sizes) // 150))
 
 
 def triplets(items, k=1, seed=0):
-    """Falkenauer's hard recipe: level k can be reached, but only with three jobs on each day that fill it exactly."""
+    """Level k can be reached, but only with three jobs on each day that fill it exactly."""
     rng, sizes = random.Random(seed), []
     for _ in range(items // 3):
         first = rng.randint(380, 490)

@@ -7,6 +7,7 @@ is proven to be out of reach without them too.
 import numpy as np
 
 from fairsched.core.arrays import Ints
+from fairsched.core.chain import Step
 from fairsched.core.errors import counted, listed
 from fairsched.core.search import Search
 from fairsched.core.state import plain
@@ -100,7 +101,7 @@ def _out_of_reach(part: LevelSearch, wanted: int) -> bool:
     part.prove_bound(counting_bound(problem))
     if undecided():
         part.offer(first_plan(problem, part.cached(relax)))
-    step = augment if has_unit_jobs(problem) and not len(problem.arcs) else price_bound
+    step: Step = augment if has_unit_jobs(problem) and not len(problem.arcs) else price_bound
     state = None
     while undecided() and (state := step(part, state)) is not None:
         pass

@@ -8,7 +8,7 @@ level, then the best for the next worst off, and so on, and the most jobs in all
 
 import math
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -188,16 +188,16 @@ def _run_phases(network: _Network, phase: _Phase, most_steps: int) -> None:
 @kernel
 def _gain_day(network: _Network, phase: _Phase, root: int) -> bool:
     """Search depth first. A job that is pushed out moves within its day, or its client takes another day instead."""
-    days, path, depth = len(network.time), phase.path, 0
+    days, path, depth = len(network.time), phase.path, np.int64(0)
     path[0] = ~root
     while depth >= 0:
-        node = np.int64(path[depth])
+        node: Any = np.int64(path[depth])
         client = ~node if node < 0 else node // days
         if node < 0:
             onward = _next_job(network, phase, client)
             phase.on_path[client] = onward != _DEAD_END
         elif _find(phase.free, network.last[node]) >= network.first[node]:
-            _shift_along(phase, depth, _find(phase.free, network.last[node]))
+            _shift_along(phase, int(depth), _find(phase.free, network.last[node]))
             return True
         elif phase.jobs_left[client] > 0 and not phase.on_path[client]:
             onward = ~client

@@ -5,7 +5,7 @@ the least promising of its own optional, and keeps the best subset of the line-u
 of time and worth. A job of infinite worth has to stay.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -259,7 +259,8 @@ def _line_up(desk: Desk, length: int, newcomers: int) -> int:
 def _best_subset(duration: Ints, desk: Desk, size: int) -> int:
     """The optional jobs to run, as bits in the order of the line-up."""
     desk.times[0, 0], desk.totals[0, 0], desk.subsets[0, 0] = 0, 0.0, 0
-    states, bit = np.int64(1), np.int64(1)
+    states: Any = np.int64(1)
+    bit: Any = np.int64(1)
     # A run of jobs that have to stay acts as one block, which turns a time of entry into a time of exit.
     work, soonest_exit, latest_entry = 0, 0, _NOWHERE
     for job in desk.lineup[:size]:

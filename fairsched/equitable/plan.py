@@ -19,7 +19,8 @@ class Plan:
 
     @property
     def runs(self) -> Bools:
-        return self.machine != NOT_RUN
+        runs: Bools = self.machine != NOT_RUN
+        return runs
 
     @property
     def on_time(self) -> Ints:

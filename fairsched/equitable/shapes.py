@@ -20,7 +20,7 @@ def precedences(problem: Problem) -> str | None:
 
 def releases(problem: Problem) -> str | None:
     """On each day, one release for all jobs."""
-    return _first_day(problem, problem.release.any(axis=1), "has jobs with different releases")
+    return _first_day(problem, problem.release.max(axis=1) > 0, "has jobs with different releases")
 
 
 def several_windows(problem: Problem) -> str | None:

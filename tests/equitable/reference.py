@@ -1,10 +1,11 @@
-"""Small requests, and their answers by enumeration. Nothing here shares code with the solvers."""
+"""Small requests, and their answers by enumeration. The enumeration shares no code with the solvers."""
 
 import random
 from itertools import permutations
 
 from hypothesis import strategies as st
 
+from fairsched.equitable.plan import empty_plan
 from fairsched.solving import open_driver
 
 SHAPES = {
@@ -111,3 +112,12 @@ def best_level(request, among=None):
 def search_for(request):
     """A search in which nothing has been found, for trying one part of a method on its own."""
     return open_driver(request).search
+
+
+def run_alone(step, request):
+    """The search after one part of a method has run to its end, with no greedy plan or bound to do its work for it."""
+    search, state = search_for(request), None
+    search.offer(empty_plan(search.problem))
+    while (state := step(search, state)) is not None:
+        pass
+    return search

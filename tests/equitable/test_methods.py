@@ -7,6 +7,8 @@ from hypothesis import given
 import fairsched
 from fairsched.equitable import flow, interval_model, linear_model
 from fairsched.equitable.bounds import counting_bound, price_bound
+from fairsched.equitable.level import bound_of
+from fairsched.equitable.methods import client_dp, day_dp, pattern_ilp, precedence_ilp
 from fairsched.equitable.plan import empty_plan
 from fairsched.equitable.report import present
 from tests.equitable import reference
@@ -18,7 +20,6 @@ EXACT = [
     ("day_dp", "packing"),
     ("client_dp", "packing"),
     ("pattern_ilp", "packing"),
-    ("pattern_ilp", "identical"),
     ("precedence_ilp", "unit_precedences"),
     ("mip", "one_machine"),
     ("mip", "everything"),
@@ -70,6 +71,26 @@ def test_the_models_are_exact_without_a_first_plan(improve, shape):
         improve(search)
         assert search.findings.objective == best
         assert search.findings.bound == (best if best < search.problem.days else None)
+        assert fairsched.check(request, {"schedule": present(search.problem, search.best).rows}) == []
+
+    holds()
+
+
+@pytest.mark.parametrize(
+    ("step", "shape"),
+    [
+        (day_dp.try_level, "packing"),
+        (client_dp.tabulate, "packing"),
+        (pattern_ilp.solve_program, "packing"),
+        (pattern_ilp.solve_program, "identical"),
+        (precedence_ilp.solve_program, "unit_precedences"),
+    ],
+)
+def test_the_papers_algorithms_are_exact_without_a_first_plan(step, shape):
+    @given(requests(shape))
+    def holds(request):
+        search, best = reference.run_alone(step, request), best_level(request)
+        assert search.findings.objective == bound_of(search) == best
         assert fairsched.check(request, {"schedule": present(search.problem, search.best).rows}) == []
 
     holds()

@@ -9,9 +9,9 @@ from hypothesis import given
 from benchmarks import instances
 from benchmarks.equitable import triplets, uniform
 from fairsched.equitable import loadings
+from fairsched.equitable.level import bound_of
 from fairsched.equitable.methods import column_generation
-from fairsched.equitable.plan import empty_plan
-from tests.equitable.reference import best_level, feasible_sets, packing, requests, search_for
+from tests.equitable.reference import best_level, feasible_sets, packing, requests, run_alone, search_for
 from tests.helpers import assert_resumable, solved
 
 
@@ -30,11 +30,8 @@ def test_pricing_finds_the_dearest_set_for_one_machine(request):
 
 @given(requests("packing"))
 def test_a_dive_from_nothing_reaches_the_best_level(request):
-    search, state, best = search_for(request), None, best_level(request)
-    search.offer(empty_plan(search.problem))
-    while state := column_generation.descend(search, state):
-        pass
-    assert search.findings.objective == best <= search.findings.bound
+    search, best = run_alone(column_generation.descend, request), best_level(request)
+    assert search.findings.objective == best <= bound_of(search)
 
 
 def test_dealing_shares_a_types_places_evenly_and_never_twice_a_day():

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 
 from fairsched.equitable import lemmas
-from fairsched.equitable.methods import precedence_ilp
-from tests.equitable.reference import best_level, packing, requests, search_for
+from fairsched.equitable.level import bound_of
+from fairsched.equitable.methods import client_dp, day_dp, precedence_ilp
+from tests.equitable.reference import best_level, packing, requests, run_alone
 from tests.helpers import solved
 
 
@@ -54,12 +55,11 @@ def test_spread_takes_the_simple_rule_where_it_beats_the_lemmas():
     assert solved(packing([1] * 5, 4, 15), method="spread")["objective"] == 12
 
 
-@pytest.mark.parametrize("method", ["day_dp", "client_dp"])
-@pytest.mark.parametrize(
-    ("durations", "deadline", "status"), [([1], 1, "optimal"), ([2], 1, "infeasible"), ([2, 3], 4, "infeasible")]
-)
-def test_the_tables_start_at_zero_and_do_not_go_below_it(method, durations, deadline, status):
-    assert solved({**packing(durations, deadline, 1), "k": 1}, method=method)["status"] == status
+@pytest.mark.parametrize("step", [day_dp.try_level, client_dp.tabulate])
+@pytest.mark.parametrize(("durations", "deadline", "level"), [([1], 1, 1), ([2], 1, 0), ([2, 3], 4, 0)])
+def test_the_tables_start_at_zero_and_do_not_go_below_it(step, durations, deadline, level):
+    search = run_alone(step, packing(durations, deadline, 1))
+    assert search.findings.objective == bound_of(search) == level
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_the_tables_start_at_zero_and_do_not_go_below_it(method, durations, dead
     ],
     ids=["summed over graphs", "from deadline 1"],
 )
-def test_theorem_15_refuses_what_the_printed_program_accepts(clients, days, monkeypatch):
+def test_theorem_15_refuses_what_the_printed_program_accepts(clients, days):
     request = {
         "kind": "equitable",
         "days": [
@@ -81,8 +81,5 @@ def test_theorem_15_refuses_what_the_printed_program_accepts(clients, days, monk
     }
     assert best_level(request) == 0
     assert solved({**request, "k": 1}, method="precedence_ilp")["status"] == "infeasible"
-    # Counting settles these two, so take it away to reach the program.
-    monkeypatch.setattr(precedence_ilp, "counting_bound", lambda problem: problem.days)
-    search = search_for(request)
-    precedence_ilp.solve_program(search, None)
+    search = run_alone(precedence_ilp.solve_program, request)
     assert search.findings.bound == 0

@@ -11,6 +11,7 @@ from typing import Any
 from fairsched.core.chain import Stage, Step, chain
 from fairsched.core.kind import Method
 from fairsched.core.request import AUTO
+from fairsched.equitable.beginning import begin
 from fairsched.equitable.bounds import price_bound
 from fairsched.equitable.filling import fill
 from fairsched.equitable.flow import augment
@@ -69,8 +70,20 @@ def _until(step: Step, enough: Callable[[LevelSearch, Any], bool]) -> Step:
     return limited
 
 
-def _few_attempts(step: Step) -> Step:
-    return _until(step, lambda _, attempts: attempts >= _PATTERN_ATTEMPTS)
+def _pattern_programs(*, early: bool) -> list[Stage]:
+    """A program goes ahead of local search where it has fewer variables than the request has jobs."""
+
+    def stage(method: Method[Problem, Plan], step: Step, variables: Callable[[Problem], float]) -> Stage:
+        def small(search: LevelSearch) -> bool:
+            count = variables(search.problem)
+            return count <= _MOST_VARIABLES and (count < search.problem.jobs) == early
+
+        return _suited(method, _until(step, lambda _, attempts: attempts >= _PATTERN_ATTEMPTS), small)
+
+    return [
+        stage(pattern_ilp.METHOD, pattern_ilp.solve_program, pattern_ilp.variables),
+        stage(precedence_ilp.METHOD, precedence_ilp.solve_program, precedence_ilp.variables),
+    ]
 
 
 def _is_cutting_stock(search: LevelSearch) -> bool:
@@ -93,7 +106,8 @@ _DIVE = _until(column_generation.descend, lambda search, dive: dive.work >= _DIV
 _FILL_MEANWHILE = Stage(None, fill, lambda search: is_open(search) and _may_fill(search))
 _STAGES = (
     Stage(matching.METHOD.name, augment, _is_flow),
-    _suited(local_search.METHOD, local_search.begin),
+    _suited(local_search.METHOD, begin),
+    *_pattern_programs(early=True),
     _suited(column_generation.METHOD, _DIVE, _is_cutting_stock),
     _suited(local_search.METHOD, price_bound),
     _suited(spread.METHOD, spread.spread, lambda search: search.problem.jobs <= _MOST_JOBS_TO_SPREAD),
@@ -101,16 +115,7 @@ _STAGES = (
     _FILL_MEANWHILE,
     _suited(day_dp.METHOD, day_dp.try_level, lambda search: day_dp.cells(search.problem) <= _MOST_CELLS),
     _suited(client_dp.METHOD, client_dp.tabulate, lambda search: client_dp.cells(search.problem) <= _MOST_CELLS),
-    _suited(
-        pattern_ilp.METHOD,
-        _few_attempts(pattern_ilp.solve_program),
-        lambda search: pattern_ilp.variables(search.problem) <= _MOST_VARIABLES,
-    ),
-    _suited(
-        precedence_ilp.METHOD,
-        _few_attempts(precedence_ilp.solve_program),
-        lambda search: precedence_ilp.variables(search.problem) <= _MOST_VARIABLES,
-    ),
+    *_pattern_programs(early=False),
     _suited(column_generation.METHOD, _DIVE, lambda search: not _is_cutting_stock(search)),
     _suited(local_search.METHOD, local_search.climbing(_PATIENCE)),
     _FILL_MEANWHILE,

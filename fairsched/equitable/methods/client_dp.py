@@ -9,11 +9,11 @@ import numpy as np
 from fairsched.core.arrays import Bools, Ints
 from fairsched.core.kind import Method
 from fairsched.equitable import patterns, shapes
+from fairsched.equitable.beginning import from_greedy
 from fairsched.equitable.bounds import counting_bound
 from fairsched.equitable.level import LevelSearch, goal_of
-from fairsched.equitable.plan import back_to_back, empty_plan
+from fairsched.equitable.plan import back_to_back
 from fairsched.equitable.problem import Problem
-from fairsched.equitable.promise import promising
 
 _MOST_CELLS = 500_000_000
 _WORKING_BYTES = 20
@@ -29,11 +29,7 @@ def cells(problem: Problem) -> float:
 
 def tabulate(search: LevelSearch, _state: None) -> None:
     """One round, whose tables answer for all levels at once."""
-    problem = search.problem
-    search.offer(empty_plan(problem))
-    search.prove_bound(counting_bound(problem))
-    if (goal := goal_of(search)) == 0:
-        return
+    problem, goal = search.problem, goal_of(search)
     tables = [np.zeros((goal + 1,) * problem.clients, np.bool_)]
     tables[0].flat[0] = True
     for durations, deadline in zip(problem.duration, problem.closing, strict=True):
@@ -75,6 +71,6 @@ METHOD = Method(
     guarantee="exact",
     running_time="O(days · clients · (level + 1)^clients)",
     source="Heeger et al., Theorem 6",
-    step=promising(tabulate),
+    step=from_greedy(tabulate),
     refusal=lambda problem: shapes.not_packing(problem) or shapes.too_large("table cells", cells(problem), _MOST_CELLS),
 )

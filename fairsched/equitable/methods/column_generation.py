@@ -10,20 +10,16 @@ import math
 import numpy as np
 
 from fairsched.core.arrays import Floats, Ints
-from fairsched.core.chain import Stage, chain
 from fairsched.core.kind import Method
 from fairsched.core.state import plain
 from fairsched.equitable import shapes
+from fairsched.equitable.beginning import from_greedy
 from fairsched.equitable.bounds import rounded_down
 from fairsched.equitable.covering import TOLERANCE, Covering
 from fairsched.equitable.filling import topped_up
-from fairsched.equitable.level import LevelSearch, bound_of, goal_of, is_open, level_of
+from fairsched.equitable.level import LevelSearch, bound_of, goal_of, level_of
 from fairsched.equitable.loadings import Groups, deal, group, loadings_of, pricing_cells
-from fairsched.equitable.methods.local_search import begin
 from fairsched.equitable.problem import Problem
-from fairsched.equitable.promise import promising
-
-NAME = "column_generation"
 
 _MOST_ROWS = 1000
 _MOST_LOADINGS = 20_000
@@ -152,11 +148,11 @@ def _keep_promising(covering: Covering, dive: Dive, most: int) -> None:
 
 
 METHOD = Method(
-    name=NAME,
+    name="column_generation",
     applies_to="no releases or precedences, and up to 1,000 distinct clients and days; strongest on tight packings",
     guarantee="none, but it gives a bound that is seldom above the best level",
     running_time="a linear program, and O(distinct days · distinct clients · deadline) for each pass of pricing",
     source="ours, after Gilmore and Gomory",
-    step=promising(chain(Stage(NAME, begin), Stage(NAME, descend, is_open))),
+    step=from_greedy(descend),
     refusal=_refusal,
 )

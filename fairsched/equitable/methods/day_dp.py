@@ -12,11 +12,10 @@ import numpy as np
 from fairsched.core.arrays import Bools, Ints
 from fairsched.core.kind import Method
 from fairsched.equitable import shapes
-from fairsched.equitable.bounds import counting_bound
+from fairsched.equitable.beginning import from_greedy
 from fairsched.equitable.level import LevelSearch, goal_of, is_open, level_of
-from fairsched.equitable.plan import back_to_back, empty_plan
+from fairsched.equitable.plan import back_to_back
 from fairsched.equitable.problem import Problem
-from fairsched.equitable.promise import promising
 
 _MOST_DAYS = 16
 _MOST_CELLS = 500_000_000
@@ -39,19 +38,14 @@ def _refusal(problem: Problem) -> str | None:
 
 def try_level(search: LevelSearch, _state: bool | None) -> bool | None:
     """Each round halves the range of levels that are in doubt."""
-    problem = search.problem
-    if search.best is None:
-        search.offer(empty_plan(problem))
-        search.prove_bound(counting_bound(problem))
-    if is_open(search):
-        level = (level_of(search) + goal_of(search) + 1) // 2
-        tables = [np.ones(problem.closing + 1, np.bool_)]
-        for durations in problem.duration.T:
-            tables.append(_with_client(search, tables[-1], durations, level))
-        if tables[-1][tuple(problem.closing)]:
-            search.offer(back_to_back(problem, _trace_back(problem, tables, level)))
-        else:
-            search.prove_bound(level - 1)
+    problem, level = search.problem, (level_of(search) + goal_of(search) + 1) // 2
+    tables = [np.ones(problem.closing + 1, np.bool_)]
+    for durations in problem.duration.T:
+        tables.append(_with_client(search, tables[-1], durations, level))
+    if tables[-1][tuple(problem.closing)]:
+        search.offer(back_to_back(problem, _trace_back(problem, tables, level)))
+    else:
+        search.prove_bound(level - 1)
     return is_open(search) or None
 
 
@@ -61,7 +55,7 @@ def _with_client(search: LevelSearch, enough: Bools, durations: Ints, level: int
     Taking the days one at a time, with a table for each number of them, saves trying every set of days.
     """
     by_days_taken = [enough, *(np.zeros_like(enough) for _ in range(level))]
-    for day in np.flatnonzero(durations):
+    for day in np.flatnonzero(durations).tolist():
         search.check_interrupt()
         earlier_days, duration = (slice(None),) * day, durations[day]
         for taken in range(min(level, day + 1), 0, -1):
@@ -89,6 +83,6 @@ METHOD = Method(
     guarantee="exact",
     running_time="O(clients · days² · deadline^days) a level",
     source="Heeger et al., Theorem 5",
-    step=promising(try_level),
+    step=from_greedy(try_level),
     refusal=_refusal,
 )

@@ -10,19 +10,16 @@ import math
 import numpy as np
 
 from fairsched.core.arrays import Floats, Ints
-from fairsched.core.chain import Stage, Step, chain
+from fairsched.core.chain import Step
 from fairsched.core.kind import Method
 from fairsched.core.state import plain
-from fairsched.equitable.bounds import counting_bound, price_bound
+from fairsched.equitable.beginning import from_greedy
+from fairsched.equitable.bounds import price_bound
 from fairsched.equitable.filling import topped_up
-from fairsched.equitable.level import LevelSearch, goal_of, is_open, level_of
+from fairsched.equitable.level import LevelSearch, goal_of, level_of
 from fairsched.equitable.moves import Aim
 from fairsched.equitable.plan import Plan
-from fairsched.equitable.promise import promising
-from fairsched.equitable.relaxation import first_plan, relax
 from fairsched.equitable.replanning import Replanner
-
-NAME = "local_search"
 
 _PATIENCE = 3000
 _PATIENCE_FOR_A_LEAP = 10
@@ -45,13 +42,6 @@ class Climb:
     target: int = 0
     least_shortfall: float = math.inf
     idle_sweeps: int = 0
-
-
-def begin(search: LevelSearch, _state: None) -> None:
-    """One round that gives a bound and a greedy plan."""
-    search.prove_bound(counting_bound(search.problem))
-    plan = first_plan(search.problem, search.cached(relax))
-    search.offer(topped_up(search, plan))
 
 
 def climbing(patience: int) -> Step:
@@ -93,12 +83,10 @@ def _sweep(replanner: Replanner, climb: Climb, mean_duration: Floats) -> None:
 
 
 METHOD = Method(
-    name=NAME,
+    name="local_search",
     applies_to="any request",
     guarantee="none, but it gives a bound",
     running_time="O(clients + precedences) a move",
     source="ours",
-    step=promising(
-        chain(Stage(NAME, begin), Stage(NAME, price_bound, is_open), Stage(NAME, climbing(_PATIENCE), is_open))
-    ),
+    step=from_greedy(price_bound, climbing(_PATIENCE)),
 )

@@ -4,16 +4,12 @@ It is exact, and takes exponential time at worst. With one machine and no releas
 HiGHS (see `linear_model`). Releases, several machines and very long days go to CP-SAT (see `interval_model`).
 """
 
-from fairsched.core.chain import Stage, chain
 from fairsched.core.kind import Method
 from fairsched.equitable import interval_model, linear_model, shapes
+from fairsched.equitable.beginning import from_greedy
 from fairsched.equitable.bounds import price_bound
 from fairsched.equitable.level import LevelSearch, is_open, level_of
-from fairsched.equitable.methods.local_search import begin
 from fairsched.equitable.problem import Problem
-from fairsched.equitable.promise import promising
-
-NAME = "mip"
 
 _MOST_JOBS = 200_000
 _FIRST_WORK = 0.5
@@ -35,11 +31,11 @@ def solve_program(search: LevelSearch, attempt: int | None) -> int | None:
 
 
 METHOD = Method(
-    name=NAME,
+    name="mip",
     applies_to="any request of up to 200,000 jobs",
     guarantee="exact",
     running_time="exponential at worst",
     source="ours",
-    step=promising(chain(Stage(NAME, begin), Stage(NAME, price_bound, is_open), Stage(NAME, solve_program, is_open))),
+    step=from_greedy(price_bound, solve_program),
     refusal=_refusal,
 )

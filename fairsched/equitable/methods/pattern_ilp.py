@@ -12,12 +12,11 @@ import numpy as np
 from fairsched.core.arrays import Bools, Ints
 from fairsched.core.kind import Method
 from fairsched.equitable import patterns, shapes
-from fairsched.equitable.bounds import counting_bound
-from fairsched.equitable.level import LevelSearch, is_open
+from fairsched.equitable.beginning import from_greedy
+from fairsched.equitable.level import LevelSearch
 from fairsched.equitable.level_program import LevelProgram
-from fairsched.equitable.plan import Plan, back_to_back, empty_plan
+from fairsched.equitable.plan import Plan, back_to_back
 from fairsched.equitable.problem import Problem
-from fairsched.equitable.promise import promising
 
 _MOST_VARIABLES = 1_000_000
 
@@ -32,10 +31,6 @@ def variables(problem: Problem) -> float:
 def solve_program(search: LevelSearch, attempt: int | None) -> int | None:
     """Each round is one call to the solver."""
     problem = search.problem
-    search.offer(empty_plan(problem))
-    search.prove_bound(counting_bound(problem))
-    if not is_open(search):
-        return None
     classes = _classes(search)
     sets = np.concatenate([sets for sets, _ in classes])
     class_of_set = np.repeat(np.arange(len(classes)), [len(sets) for sets, _ in classes])
@@ -85,7 +80,7 @@ METHOD = Method(
     guarantee="exact",
     running_time="an integer program with up to 2^clients variables for each class of days",
     source="Heeger et al., Theorem 7",
-    step=promising(solve_program),
+    step=from_greedy(solve_program),
     refusal=lambda problem: (
         shapes.not_packing(problem) or shapes.too_large("variables", variables(problem), _MOST_VARIABLES)
     ),

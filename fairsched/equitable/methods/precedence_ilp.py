@@ -14,12 +14,11 @@ import numpy as np
 from fairsched.core.arrays import Bools, Ints
 from fairsched.core.kind import Method
 from fairsched.equitable import patterns, shapes
-from fairsched.equitable.bounds import counting_bound
-from fairsched.equitable.level import LevelSearch, is_open
+from fairsched.equitable.beginning import from_greedy
+from fairsched.equitable.level import LevelSearch
 from fairsched.equitable.level_program import LevelProgram
-from fairsched.equitable.plan import Plan, back_to_back, empty_plan
+from fairsched.equitable.plan import Plan, back_to_back
 from fairsched.equitable.problem import Problem
-from fairsched.equitable.promise import promising
 
 _MOST_VARIABLES = 1_000_000
 
@@ -51,10 +50,6 @@ def _refusal(problem: Problem) -> str | None:
 def solve_program(search: LevelSearch, attempt: int | None) -> int | None:
     """Each round is one call to the solver."""
     problem = search.problem
-    search.offer(empty_plan(problem))
-    search.prove_bound(counting_bound(problem))
-    if not is_open(search):
-        return None
     bound, program, classes = _bound_clients(problem), LevelProgram(search), []
     for days in _days_by_class(problem, bound):
         search.check_interrupt()
@@ -67,7 +62,7 @@ def solve_program(search: LevelSearch, attempt: int | None) -> int | None:
 
 
 def _bound_clients(problem: Problem) -> Bools:
-    bound: Bools = ~problem.runnable[problem.closing > 0].all(axis=0)
+    bound: Bools = problem.runnable.sum(axis=0) < (problem.closing > 0).sum()
     bound[problem.arcs[:, 1:]] = True
     return bound
 
@@ -123,6 +118,6 @@ METHOD = Method(
     guarantee="exact",
     running_time="an integer program with up to 2^(clients in precedences) variables for each class of days",
     source="Heeger et al., Theorem 15",
-    step=promising(solve_program),
+    step=from_greedy(solve_program),
     refusal=_refusal,
 )
