@@ -2,6 +2,8 @@
 
 import itertools
 import random
+from bisect import bisect
+from collections import Counter
 
 import networkx as nx
 
@@ -13,14 +15,20 @@ FLOW_SAMPLES = 300
 
 
 def flow_attendance(tasks, free, held):
-    """The paper's min-cost flow: as much work as fits goes into `free` slots, and a `held` one costs 1."""
+    """The paper's min-cost flow: as much work as fits goes into `free` slots, and a `held` one costs 1.
+
+    Slots that no task tells apart share a node, which keeps the graph small.
+    """
+    cuts = sorted({task[edge] for task in tasks for edge in ("start", "end")})
     graph = nx.DiGraph()
     graph.add_nodes_from(["source", "sink"])
+    pieces = Counter((bisect(cuts, slot), slot in held) for slot in free)
     for at, task in enumerate(tasks):
-        graph.add_edge("source", ("task", at), capacity=referee.length(task))
-        for slot in free & referee.slots([task]):
-            graph.add_edge(("task", at), slot, capacity=1)
-            graph.add_edge(slot, "sink", capacity=1, weight=int(slot in held))
+        graph.add_edge("source", at, capacity=referee.length(task))
+        within = range(bisect(cuts, task["start"]), bisect(cuts, task["end"]))
+        for piece in pieces.keys() & itertools.product(within, (False, True)):
+            graph.add_edge(at, piece, capacity=pieces[piece])
+            graph.add_edge(piece, "sink", capacity=pieces[piece], weight=int(piece[1]))
     return len(free & held) - nx.cost_of_flow(graph, nx.max_flow_min_cost(graph, "source", "sink"))
 
 

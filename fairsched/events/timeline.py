@@ -63,13 +63,12 @@ class Timeline:
 
     def to_open(self, slots: Ints) -> Ints:
         """The number of open slots before each of the request's slots."""
-        before: Ints
         if len(self.hours) <= 1:
             before = np.clip(slots - self.hours[:, 0].sum(), 0, self.length)
         else:
             span = np.maximum(self.hours[:, 0].searchsorted(slots, "right") - 1, 0)
             before = np.clip(slots - self.hours[span, 0] + self._before[span], 0, self._before[span + 1])
-        return before
+        return np.asarray(before, np.int64)
 
     def to_request(self, open_slots: Ints) -> Ints:
         """The request's slot for each open slot."""
