@@ -1,7 +1,7 @@
 """Ballots as a table of ranks."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any, NoReturn
 
 import numpy as np
@@ -54,9 +54,13 @@ def _flatten(orders: Sequence[Order], jobs: Index) -> tuple[Ranks, Ranks, Ranks]
         listed = np.fromiter(map(position, chain.from_iterable(orders)), np.int64, lengths.sum())
         places = np.arange(len(listed))
     except TypeError:  # A tie is a list, which cannot be looked up.
-        groups = [(entry,) if isinstance(entry, str) else entry for entry in chain.from_iterable(orders)]
-        listed = np.fromiter(map(position, chain.from_iterable(groups)), np.int64)
-        sizes = np.fromiter(map(len, groups), np.int64, len(groups))
+        entries = np.fromiter(chain.from_iterable(orders), object, lengths.sum())
+        is_tie = np.frombuffer(bytes(map(isinstance, entries, repeat(list))), np.bool_)
+        sizes = np.ones(len(entries), np.int64)
+        sizes[is_tie] = np.fromiter(map(len, entries[is_tie]), np.int64)
+        listed, in_tie = np.empty(sizes.sum(), np.int64), np.repeat(is_tie, sizes)
+        listed[in_tie] = np.fromiter(map(position, chain.from_iterable(entries[is_tie])), np.int64)
+        listed[~in_tie] = np.fromiter(map(position, entries[~is_tie].tolist()), np.int64)
         starts = np.concatenate([[0], np.cumsum(sizes)])
         places, lengths = np.repeat(starts[:-1], sizes), np.diff(starts[np.cumsum(lengths)], prepend=0)
     return listed, lengths, places - np.repeat(np.cumsum(lengths) - lengths, lengths)

@@ -4,7 +4,8 @@ from fairsched.collective import subsets
 from fairsched.collective.costs import aggregated, ballot_costs
 from fairsched.collective.descent import descend
 from fairsched.collective.effort import ROUND, allowance
-from fairsched.collective.folding import fold, summed
+from fairsched.collective.folding import Folded, fold, summed
+from fairsched.collective.prices import priced_cost
 from fairsched.collective.problem import CollectiveSearch
 from fairsched.collective.proof import best_order, cutoff, prove_weighted
 from fairsched.collective.timeline import Ascent, ascend, begin, timeline
@@ -29,10 +30,16 @@ class Weighted:
     work: int
 
 
-def pack_cycles(search: CollectiveSearch, _state: None) -> None:
-    """Bound the plain sum of a pair rule."""
-    problem = search.problem
-    prove_weighted(search, problem.counts, packed_cost(problem.derived(summed).table, best_order(search), 3 * ROUND))
+def bound_plain_sum(search: CollectiveSearch, _state: None) -> None:
+    """A quick bound on the plain sum, and so on the mean, which no maximum or norm goes below."""
+    _bound_at_once(search, search.problem.counts, search.problem.derived(summed), best_order(search))
+
+
+def _bound_at_once(search: CollectiveSearch, weights: Ints, folded: Folded, order: Ints) -> None:
+    if search.problem.pairwise:
+        prove_weighted(search, weights, packed_cost(folded.table, order, 3 * ROUND))
+    else:
+        prove_weighted(search, weights, priced_cost(search.problem, weights, folded, order))
 
 
 def weigh_ballots(search: CollectiveSearch, state: Game | Weighted | None) -> Game | Weighted | None:
@@ -59,8 +66,9 @@ def _bound_sum(search: CollectiveSearch, state: Weighted) -> Weighted | None:
     folded = fold(problem, weights)
     answer = state.answer if state.ascent else descend(folded, state.answer, search.rng, ROUND, 200)
     search.check_interrupt()
+    if state.ascent is None:
+        _bound_at_once(search, weights, folded, answer)
     if problem.pairwise:
-        prove_weighted(search, weights, packed_cost(folded.table, answer, 3 * ROUND))
         return None
     line, known = timeline(problem, weights, folded), float(ballot_costs(problem, answer) @ weights)
     ascent = ascend(line, state.ascent or begin(line, answer), known, 3 * ROUND)

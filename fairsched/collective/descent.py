@@ -10,6 +10,7 @@ from fairsched.core.randomness import Stream, below, new_stream
 _REACH_IN_TIME = 60
 _REACH_OF_UNEQUAL_EXCHANGE = 8
 _WIDEST_SHAKE = 30
+_WORK_OF_INTERPOLATING = 3
 _NOISE = 1e-13
 """A gain below this share of the costs involved may be a rounding error, and taking it could go round in circles."""
 
@@ -19,6 +20,8 @@ def descend(folded: Folded, order: Ints, rng: np.random.Generator, work: int, sh
     order, unsettled = order.copy(), np.ones(len(order), np.bool_)
     if not folded.tick:  # The kernels take what it costs a job to let another pass, which lies in one row.
         folded = folded._replace(table=np.subtract(folded.table.T, folded.table, order="C"))
+    if folded.tick > 1:
+        work //= _WORK_OF_INTERPOLATING
     if len(order) > 1:
         _iterate(
             *folded, order, order.copy(), np.zeros(len(order) + 1, np.int64), unsettled, new_stream(rng), work, shakes
@@ -115,7 +118,7 @@ def _settle(
                     change, to = found, target
             if tick and to == place:
                 change, to = _best_exchange(table, sizes, tick, order, starts, place)
-                exchange = np.bool_(True)
+                exchange, work = np.bool_(True), work - 8 * min(reach, len(order))
             if to != place:
                 _rearrange(sizes, order, starts, unsettled, place, to, exchange)
                 total, moved = total + change, True

@@ -42,7 +42,7 @@ def fold(problem: Problem, weights: Ints) -> Folded:
 def tick_size(problem: Problem) -> int:
     """1 where a table of every job at every time is affordable; else the smallest size for which one is."""
     job_count = max(1, len(problem.jobs))
-    ticks = min(max(_USUAL_CELLS // job_count, 10 * job_count), _MOST_CELLS // job_count)
+    ticks = min(max(_USUAL_CELLS // job_count, 10 * job_count), _MOST_CELLS // job_count, 1000 * job_count)
     return max(1, -(-problem.horizon // ticks))
 
 

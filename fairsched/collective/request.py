@@ -1,6 +1,7 @@
 """The request for a collective schedule, and the rows of its result."""
 
-import functools
+import contextlib
+from itertools import chain
 from typing import Annotated, Any, Literal, NotRequired
 
 from pydantic import (
@@ -19,20 +20,40 @@ from fairsched.collective.rules import Aggregate, Rule
 from fairsched.core.fields import CLOSED, LARGEST, LONGEST_TEXT, Duration, Id, PositiveAmount, PositiveCount
 from fairsched.core.request import Request
 
-_digits = functools.lru_cache(maxsize=2**15)(str)
+_MOST_NUMBERS_KEPT = 2**16
+
+
+class _Digits(dict[int, str]):
+    """Integers as ids. Ballots repeat the same few, and a look-up is much quicker than writing one out."""
+
+    def __missing__(self, number: int) -> str:
+        if abs(number) > LARGEST:
+            raise KeyError(number)
+        if len(self) >= _MOST_NUMBERS_KEPT:
+            self.clear()
+        return self.setdefault(number, str(number))
+
+
+_digits = _Digits().__getitem__
 
 
 def _read_order(order: Any, read_each: ValidatorFunctionWrapHandler) -> Any:
-    """Take a plain list of texts or of integers whole, since a request may have millions of entries.
+    """Take a ballot of texts alone, or of integers alone, whole: a request may have millions of entries.
 
     Each entry is looked up among the jobs later, and that refuses whatever is not an id.
     """
     if type(order) is list:
         types = set(map(type, order))
+        if tied := list in types:
+            types.remove(list)
+            types.update(map(type, chain.from_iterable([entry for entry in order if type(entry) is list])))
         if types <= {str}:
             return order
-        if types == {int} and min(order) >= -LARGEST and max(order) <= LARGEST:
-            return list(map(_digits, order))
+        if types == {int}:
+            with contextlib.suppress(KeyError):
+                if tied:
+                    return [_digits(entry) if type(entry) is int else list(map(_digits, entry)) for entry in order]
+                return list(map(_digits, order))
     return read_each(order)
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairsched.collective.costs import end_times
 from fairsched.collective.folding import Folded, curves
+from fairsched.collective.prices import time_prices
 from fairsched.collective.problem import Problem
 from fairsched.core.arrays import Bools, Floats, Int32s, Ints
 from fairsched.core.kernels import kernel
@@ -69,14 +69,6 @@ def timeline(problem: Problem, weights: Ints, folded: Folded) -> Timeline:
     soonest = np.arange(lengths.sum() + 1) * folded.tick
     table = curves(problem, weights, soonest, soonest + remainders.sum() * (problem.penalty.early > 0))
     return Timeline(table, lengths)
-
-
-def time_prices(table: Floats, lengths: Ints, order: Ints) -> Floats:
-    """A price for each tick, under which no job of a good order would gain much by a small shift."""
-    ends, jobs, last = end_times(lengths, order), np.arange(len(order)), len(table) - 1
-    later, sooner = np.minimum(ends + lengths, last), np.maximum(ends - lengths, lengths)
-    slopes = (table[later, jobs] - table[sooner, jobs]) / np.maximum(later - sooner, 1)
-    return np.interp(np.arange(last) + 0.5, np.append(0, ends[order]), -np.append(0, slopes[order].cumsum()))
 
 
 def begin(line: Timeline, order: Ints) -> Ascent:

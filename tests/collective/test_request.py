@@ -8,6 +8,7 @@ import pytest
 
 import fairsched
 from fairsched.collective import KIND
+from fairsched.solving import open_driver
 from tests.collective.reference import COST_RULES, order_of, random_request, request_of
 from tests.helpers import solved
 
@@ -106,3 +107,10 @@ print(len(recorder.buffer))
     ]
     done = subprocess.run([sys.executable, "-c", code], input=json.dumps(requests), capture_output=True, text=True)
     assert (done.stdout.strip(), done.stderr) == ("0", "")
+
+
+@pytest.mark.parametrize("order", [[[3, 2], 1], [["3", "2"], "1"], [(3, "2"), [], 1], [[2, 3]], [[], [3, 2], [1], []]])
+def test_a_tie_reads_the_same_in_every_spelling(order):
+    request = {"kind": "collective", "jobs": [{"id": 1}, {"id": 2}, {"id": 3}]}
+    voters = [{"order": []}, {"order": order}, {"order": [1]}]
+    assert open_driver({**request, "voters": voters}).problem.ranks.tolist() == [[0, 0, 0], [2, 0, 0], [0, 1, 1]]

@@ -7,10 +7,10 @@ import numpy as np
 
 from fairsched.collective.folding import summed
 from fairsched.collective.opening import open_and_descend, open_search
+from fairsched.collective.prices import time_prices
 from fairsched.collective.problem import CollectiveSearch, Problem
 from fairsched.collective.proof import best_order, offer, prove_weighted
 from fairsched.collective.refusals import unless_at_most, unless_delay_sum
-from fairsched.collective.timeline import time_prices
 from fairsched.core.kind import Method
 from fairsched.core.loading import loading
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fairsched.collective.bounding import pack_cycles, weigh_ballots
+from fairsched.collective.bounding import bound_plain_sum, weigh_ballots
 from fairsched.collective.majority import defeats
 from fairsched.collective.methods import (
     assignment,
@@ -17,6 +17,7 @@ from fairsched.collective.methods import (
     shortest_first,
     subset_dp,
 )
+from fairsched.collective.opening import open_and_descend
 from fairsched.collective.problem import CollectiveSearch, Problem
 from fairsched.core.arrays import Ints
 from fairsched.core.chain import Stage, Step, chain
@@ -95,11 +96,12 @@ METHOD = Method(
         _stage(shortest_first.METHOD),
         _stage(assignment.METHOD),
         _stage(subset_dp.METHOD, _no_quicker_split),
-        _stage(local_search.METHOD, step=local_search.briefly(1, 0.02)),
+        _stage(local_search.METHOD, step=lambda search, _: open_and_descend(search)),
+        _stage(local_search.METHOD, step=bound_plain_sum),
         _stage(local_search.METHOD, _many_cells, step=_tally_pairs),
-        _stage(local_search.METHOD, _summed, _pairwise, step=pack_cycles),
+        _stage(local_search.METHOD, _not_summed, step=local_search.briefly(1, 0.02)),
         _stage(local_search.METHOD, _many_jobs, _not_summed, step=weigh_ballots),
-        _stage(local_search.METHOD, _many_jobs, _summed, step=local_search.briefly(1, 0.1)),
+        _stage(local_search.METHOD, _summed, step=local_search.briefly(1, 0.1)),
         _stage(local_search.METHOD, _many_jobs, _not_summed, step=local_search.briefly(6, 0.2)),
         _stage(lagrangian.METHOD),
         _stage(mip.METHOD, _summed, _pairwise, step=mip.step_within(0.7)),

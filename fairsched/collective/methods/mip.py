@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from fairsched.collective.branching import Frontier, Goal, advance
 from fairsched.collective.effort import allowance
+from fairsched.collective.folding import tick_size
 from fairsched.collective.formulations import Formulation, Precedences, TimeIndexed
 from fairsched.collective.opening import open_and_descend
 from fairsched.collective.parts import Part, Parts, split
@@ -95,6 +96,8 @@ def _refusal(problem: Problem) -> str | None:
         return "it is for the aggregates sum and max, not lp"
     if column_count(problem) > _MOST_COLUMNS:
         return f"its program would have {column_count(problem):,} columns, and the most is {_MOST_COLUMNS:,}"
+    if not problem.pairwise and tick_size(problem) > 1:
+        return "the durations are too long for a column at each time"
     if problem.aggregate == "max" and problem.pairwise and column_count(problem) * len(problem.counts) > _MOST_ENTRIES:
         return f"under max it takes at most {_MOST_ENTRIES:,} pairs of jobs times distinct ballots"
     if problem.ceiling > _LARGEST_COST or not problem.exact_in_floats:
