@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from itertools import chain
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -60,14 +61,17 @@ def compose(template: Template, stretch: Stretch, ledger: Ledger) -> tuple[Field
     fixed = _fixed_jobs(begun, {job["id"]: job for _, job in dated})
     fixed_days = {shift.id: day for day, shifts in begun.items() for shift in shifts}
     open_days = {name: day for name, day in job_days.items() if name not in fixed}
-    jobs = [*fixed.values(), *(_from_now(job, cutoffs[day]) for day, job in dated if job["id"] in open_days)]
 
     # A job that has moved here from another day leaves that day.
     published = [s for day in ledger for s in ledger[day].shifts if s.id in open_days and s.start >= cutoffs[day]]
     others = {day: _without(entry, published) for day, entry in ledger.items() if day not in begun}
+    jobs = list(fixed.values())
+    jobs += [_from_now(job, cutoffs[day], published, template) for day, job in dated if job["id"] in open_days]
 
     horizon, people = template.horizon(stretch.days), template.people_for(jobs)
-    problem = template.problem(jobs, [_with_leave_only(person) for person in people], horizon)
+    problem = template.problem(
+        [_without_leavers(job, template) for job in jobs], [_with_leave_only(person) for person in people], horizon
+    )
     all_days, fit = open_days | fixed_days, qualified(problem)
     able = fit & _not_on_leave(problem)
     drafts = {}
@@ -84,7 +88,7 @@ def compose(template: Template, stretch: Stretch, ledger: Ledger) -> tuple[Field
         template,
         Horizon(problem, able, all_days, standing, drafts.keys() - ledger.keys()),
         _within(others, stretch, stretch.lookback_days),
-        founders.weights.keys() - (founders.away if ledger else ()),
+        founders.weights.keys() - founders.away,
     )
     _add_past(people, problem, _within(others, stretch, template.reach), shares)
     request = {
@@ -92,7 +96,7 @@ def compose(template: Template, stretch: Stretch, ledger: Ledger) -> tuple[Field
         "horizon": horizon,
         "jobs": jobs,
         "people": [*people, *_leavers(begun, problem)],
-        "previous": _previous(template, published, open_days, ledger),
+        "previous": _previous(template, begun, published, open_days, ledger),
     }
     changed = {day: entry for day, entry in others.items() if entry is not ledger[day]}
     return request, Draft(days=changed | drafts, job_days=open_days)
@@ -136,7 +140,7 @@ def _cutoff(day: date, entry: Day | None, stretch: Stretch, zone: ZoneInfo) -> d
 def _fixed_jobs(begun: Mapping[date, list[Shift]], stored: Mapping[str, Fields]) -> dict[str, Fields]:
     """The jobs that have begun, as they were published, whatever the stored request now says of them."""
     crews = defaultdict(list)
-    for shift in (shift for shifts in begun.values() for shift in shifts):
+    for shift in chain(*begun.values()):
         crews[shift.id].append(shift)
     jobs = {}
     for name, crew in crews.items():
@@ -153,15 +157,16 @@ def _fixed_jobs(begun: Mapping[date, list[Shift]], stored: Mapping[str, Fields])
     return jobs
 
 
-def _from_now(job: Fields, cutoff: datetime) -> Fields:
-    """A job that nobody has begun. Where it is too late to start, nobody may take it, so it shows as unfilled."""
+def _from_now(job: Fields, cutoff: datetime, published: Sequence[Shift], template: Template) -> Fields:
+    """A job that nobody has begun. Where it is too late to start, nobody new is put on it, so it shows as unfilled."""
     start, end = datetime.fromisoformat(job["start"]), datetime.fromisoformat(job["end"])
     if start >= cutoff:
         return job
     earliest = start + math.ceil((cutoff - start) / _MINUTE) * _MINUTE
     if job.get("duration") is not None and (end - earliest).total_seconds() >= parse_duration(job["duration"]):
         return {**job, "start": earliest.isoformat()}
-    return {**job, "eligible": [], "pinned": None}
+    crew = {shift.person for shift in published if shift.id == job["id"]} & template.week.people.positions.keys()
+    return {**job, "eligible": sorted(crew.union(job.get("pinned") or ()))}
 
 
 def _without(day: Day, shifts: Sequence[Shift]) -> Day:
@@ -173,6 +178,16 @@ def _without(day: Day, shifts: Sequence[Shift]) -> Day:
 def _within(ledger: Ledger, stretch: Stretch, margin: int) -> Ledger:
     first, last = min(stretch.days), max(stretch.days)
     return {day: entry for day, entry in ledger.items() if (first - day).days <= margin >= (day - last).days}
+
+
+def _without_leavers(job: Fields, template: Template) -> Fields:
+    if not job.get("eligible"):
+        return job
+    return {
+        **job,
+        "pinned": None,
+        "eligible": [name for name in job["eligible"] if name in template.week.people.positions],
+    }
 
 
 def _with_leave_only(person: Fields) -> Fields:
@@ -198,7 +213,7 @@ def _draft_day(
     away = {names[person] for person in np.flatnonzero(on_leave)}
     barred = {tag: set(template.barred_from(tag)) for tag in sorted(tags)}
     if earlier is not None:
-        away |= {*earlier.away, *(weights.keys() - earlier.weights.keys())}
+        away |= {*earlier.away, *(weights.keys() ^ earlier.weights.keys())}
         weights |= earlier.weights
         barred = {tag: people.union(earlier.barred.get(tag, ())) for tag, people in barred.items()}
     return Day(
@@ -246,7 +261,7 @@ def _add_past(people: list[Fields], problem: Problem, near: Ledger, shares: Shar
 def _leavers(begun: Mapping[date, list[Shift]], problem: Problem) -> list[Fields]:
     """Those who have left in the middle of the horizon. They keep the shifts that have begun, and get no other."""
     last_ends: dict[str, datetime] = {}
-    for shift in (shift for shifts in begun.values() for shift in shifts):
+    for shift in chain(*begun.values()):
         if shift.person not in problem.people.positions:
             last_ends[shift.person] = max(shift.end, last_ends.get(shift.person, shift.end))
     latest = problem.clock.moment(int((problem.latest + problem.duration).max(initial=0))) + ONE_DAY
@@ -257,11 +272,15 @@ def _leavers(begun: Mapping[date, list[Shift]], problem: Problem) -> list[Fields
 
 
 def _previous(
-    template: Template, published: Sequence[Shift], job_days: Mapping[str, date], ledger: Ledger
+    template: Template,
+    begun: Mapping[date, list[Shift]],
+    published: Sequence[Shift],
+    job_days: Mapping[str, date],
+    ledger: Ledger,
 ) -> list[Fields] | None:
     """The published seats. The stored request's own `previous` stands for the days that have none."""
-    staff = template.week.people.positions
-    seats = [{"id": each.id, "person": each.person, **_times(each)} for each in published if each.person in staff]
+    shifts = [*chain(*begun.values()), *(each for each in published if each.person in template.week.people.positions)]
+    seats = [{"id": each.id, "person": each.person, **_times(each)} for each in shifts]
     seats += [seat for seat in template.previous if seat["id"] in job_days and job_days[seat["id"]] not in ledger]
     return seats or None
 

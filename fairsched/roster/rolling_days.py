@@ -29,7 +29,7 @@ class Day(BaseModel):
     weights: dict[str, float]
     """Everybody on the roster."""
     away: list[str]
-    """Those who were on leave, or joined when the day was already planned."""
+    """Those who were on leave, or joined or left when the day was already planned."""
     barred: dict[str, list[str]]
     """By tag of the day's jobs: those who could take no job with that tag on any day."""
 

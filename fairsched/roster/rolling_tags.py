@@ -20,14 +20,13 @@ def tag_shifts(problem: Problem, held: Floats, open_seats: Ints, able: Bools) ->
     `held` is by person and measure: the load in usual jobs, and then the count of each tag.
     """
     seats, shifts = int(open_seats.sum()), np.zeros(len(held))
-    if not 0 < seats <= 2 * len(held) or not held[:, 0].any() or not problem.tags:
+    if not 0 < seats <= 2 * len(held) or not problem.tags:
         return shifts
-    # What somebody has of a tag beyond what their load explains.
-    surplus = held[:, 1:] - np.outer(held[:, 0], held[:, 1:].sum(axis=0) / held[:, 0].sum())
-    surplus = np.clip(surplus, -_MOST_JOBS, _MOST_JOBS)
+    surplus = np.clip(_surplus(problem, held, open_seats, able), -_MOST_JOBS, _MOST_JOBS)
     jobs, tags = problem.job_tags.T
     tagged = np.bincount(tags, open_seats[jobs], len(problem.tags))
-    shifts += np.round(surplus @ (tagged / seats))
+    # Where most seats have a tag, half a job of surplus tells. Where few have it, it takes a whole one.
+    shifts += np.round(surplus @ np.where(tagged > 0, np.maximum(tagged / seats, 0.5), 0))
 
     values = problem.values.mean(axis=0)
     usual = values @ open_seats / seats
@@ -37,6 +36,18 @@ def tag_shifts(problem: Problem, held: Floats, open_seats: Ints, able: Bools) ->
         pull = np.clip(surplus @ (premium / largest), -_MOST_JOBS, _MOST_JOBS)
         shifts[working] += pull[working] - pull[working].max(initial=0)
     return shifts
+
+
+def _surplus(problem: Problem, held: Floats, open_seats: Ints, able: Bools) -> Floats:
+    """By person and tag: the count beyond what their load explains, among those who can take the same seats."""
+    excess, seats = np.zeros((2, len(held), len(problem.tags)))
+    for job, tag in problem.job_tags.tolist():
+        loads, counts = held[able[job], 0], held[able[job], tag + 1]
+        if open_seats[job] and loads.any():
+            excess[able[job], tag] += open_seats[job] * (counts - loads * counts.sum() / loads.sum())
+            seats[able[job], tag] += open_seats[job]
+    surplus: Floats = excess / np.maximum(seats, 1)
+    return surplus
 
 
 def _least_loaded(levels: Floats, open_seats: Ints, able: Bools) -> list[int]:

@@ -20,7 +20,7 @@ from fairsched.roster.rolling_days import ONE_DAY, midnight
 
 Fields = dict[str, Any]
 
-_ANY_WEEK = {"start": "2001-01-08", "end": "2001-01-15"}
+ANY_WEEK = {"start": "2001-01-08", "end": "2001-01-15"}
 """Each weekly pattern shows in it, and no job that a planner dates falls in it."""
 _REPEAT = re.compile(r"(.*)@\d{4}-\d\d-\d\d", re.DOTALL)
 
@@ -40,7 +40,7 @@ class Template:
         self._dated = {job["id"] for job in self._jobs} - self._patterns
         self.sample: Fields = {
             **self.fields,
-            "horizon": _ANY_WEEK,
+            "horizon": ANY_WEEK,
             "people": [self._without_repeats(person) for person in self.people],
             "previous": [seat for seat in self.previous if not self._pattern_of(seat["id"])] or None,
         }

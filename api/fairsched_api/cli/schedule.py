@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 app = typer.Typer(no_args_is_help=True, help="Requests that are solved again by a cron line, and rolling rosters.")
 
 _ROLLING = "Rolling rosters"
+_CALENDAR_DAYS = 731
 _DAY = ["%Y-%m-%d"]
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The schedule's name.")]
@@ -64,18 +65,21 @@ def save(
     """Create a schedule, or change what is given of one. Its history stays."""
     client = connect(url)
     fields = _stored_fields(client, name) | _given(cron=cron, zone=zone, webhook=webhook, paused=paused)
-    options = _given(method=method, time_limit=time_limit, max_rounds=max_rounds, seed=seed)
-    if files:
-        fields["request"] = read_request(files, options, kind=kind, date_order=date_order, encoding=encoding)
-    if not {"request", "cron"} <= fields.keys():
-        raise RequestError("a new schedule needs the files of its request, and --cron")
-    if options and not files:
-        fields["request"]["options"] = fields["request"].get("options", {}) | options
     stretch = _given(lead_days=lead_days, days=days, lookback_days=lookback_days)
     if rolling is False and stretch:
         raise RequestError("--lead-days, --days and --lookback-days do not go with --no-rolling")
     if rolling is not None or stretch:
         fields["rolling"] = None if rolling is False else (fields.get("rolling") or {}) | stretch
+    if "cron" not in fields or not (files or "request" in fields):
+        raise RequestError("a new schedule needs the files of its request, and --cron")
+    reading = {"kind": kind, "date_order": date_order, "encoding": encoding}
+    if files and fields.get("rolling") is not None:
+        fields["request"] = _read_rolling(files, fields.get("zone"), reading | {"kind": kind or "roster"})
+    elif files:
+        fields["request"] = read_request(files, {}, **reading)
+    options = _given(method=method, time_limit=time_limit, max_rounds=max_rounds, seed=seed)
+    if options and isinstance(own := fields["request"].get("options") or {}, dict):
+        fields["request"]["options"] = own | options
     _describe(client.save_schedule(name, **fields | {"webhook": fields.get("webhook") or None}))
 
 
@@ -216,6 +220,36 @@ def _stored_fields(client: "Client", name: str) -> dict[str, Any]:
         if error.status == 404:
             return {}
         raise
+
+
+def _read_rolling(files: list[str], zone: str | None, reading: dict[str, Any]) -> dict[str, Any]:
+    """Tables and calendars are read against a horizon and a zone, which the files of a rolling roster need not give."""
+    from fairsched.formats.readers.sources import load as load_file
+    from fairsched.formats.reading import collected_warnings, read_uploads
+    from fairsched.roster.rolling_template import ANY_WEEK
+
+    uploads = [load_file(file) for file in files]
+    has_calendar = any(b"BEGIN:VCALENDAR" in content[:100] for _, content in uploads)
+    given: dict[str, Any] = {"clock": {"zone": zone}} if zone else {}
+
+    def read() -> dict[str, Any]:
+        with collected_warnings() as messages:
+            request = read_uploads([("--zone.json", json.dumps(given).encode())] * bool(given) + uploads, **reading)
+        if has_calendar and request.get("horizon"):
+            messages.append(f"calendars are read up to {request['horizon']['end']}; save them again before then")
+        for message in messages:
+            complain(f"warning: {message}")
+        return {name: value for name, value in request.items() if name != "horizon"}
+
+    try:
+        return read()
+    except RequestError as error:
+        if "a horizon" not in str(error):
+            raise
+    today = datetime.now().date()
+    ahead = {"start": str(today - timedelta(days=1)), "end": str(today + timedelta(days=_CALENDAR_DAYS))}
+    given["horizon"] = ahead if has_calendar else ANY_WEEK
+    return read()
 
 
 def _describe(schedule: "Schedule") -> None:

@@ -35,7 +35,7 @@ class _UnusableError(Exception):
 
 
 class _OvertakenError(_UnusableError):
-    """A shift has begun while the run that changes it was under way."""
+    """A shift has begun while the run that changes it was under way. The firing is repeated."""
 
 
 def join(store: Store, address: Address, record: Record, ticket: Ticket, identity: str | None) -> Run:
@@ -58,6 +58,7 @@ def advance(store: Store, address: Address) -> None:
         try:
             run = runs.get(store, address.owner, first.decode())
         except runs.UnknownRunError:
+            store.redis.lrem(address.key("line"), 1, first)
             continue
         if run.ended:
             _record(store, address, run)
@@ -134,7 +135,7 @@ def _record(store: Store, address: Address, run: Run) -> None:
             if request is None:
                 return
             try:
-                days = _days_of(store, address, record, request, result, draft)
+                days = _days_of(store, address, record, run, request, result, draft)
                 record.latest, blobs = firing, {"latest_request": request, "latest_result": result}
             except AWAY:
                 raise
@@ -142,7 +143,8 @@ def _record(store: Store, address: Address, run: Run) -> None:
                 firing.state = "failed"
                 firing.error = str(error if isinstance(error, _UnusableError) else _fault(error, run))
                 if isinstance(error, _OvertakenError):
-                    join(store, address, record, ticket, f"again after {run.id}")
+                    with contextlib.suppress(runs.TooManyRunsError, runs.StoreFullError):
+                        join(store, address, record, ticket, f"again after {run.id}")
         record.last = firing
         if firing.state != "canceled":
             record.error = firing.error
@@ -156,7 +158,7 @@ def _record(store: Store, address: Address, run: Run) -> None:
 
 
 def _days_of(
-    store: Store, address: Address, record: Record, request: bytes, result: bytes, draft: bytes | None
+    store: Store, address: Address, record: Record, run: Run, request: bytes, result: bytes, draft: bytes | None
 ) -> dict[date, Day]:
     """The days that a result plans; none for a schedule that does not roll."""
     parsed = Result.model_validate_json(unpack(result))
@@ -170,8 +172,8 @@ def _days_of(
         rolling.Draft.model_validate_json(unpack(draft)), json.loads(unpack(request)), parsed.schedule
     )
     published = ledger.read_days(store.redis, address, list(days))
-    if late := rolling.overtaken(published, days, stored.current_time(store), record.times.zone):
-        raise _OvertakenError(f"{show(late[0].id)} began while the run that changes it was under way; fired again")
+    if late := rolling.overtaken(published, days, run.finished_at or run.created_at, record.times.zone):
+        raise _OvertakenError(f"{show(late[0].id)} began while the run that changes it was under way")
     return days
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from fairsched.roster import rolling
 from fairsched.roster.rolling_days import ONE_DAY, days_from
-from fairsched.roster.rolling_template import Template
+from fairsched.roster.rolling_template import ANY_WEEK, Template
 from fairsched.solving import open_driver
 from fairsched_worker.schedules import ledger
 from fairsched_worker.schedules.cron import Cron
@@ -22,7 +22,8 @@ _ON_TIME = timedelta(minutes=15)
 def check_request(request: Mapping[str, Any], plan: Rolling, cron: Cron, now: datetime) -> None:
     """Refuse a roster request that cannot roll."""
     template, first = Template(request, cron.zone), cron.date_of(now) + plan.lead_days * ONE_DAY
-    open_driver(template.sample)
+    # A method that cannot keep `history` would get through the first firing, and fail each one after it.
+    open_driver({**template.sample, "people": [{**each, "history": [ANY_WEEK]} for each in template.sample["people"]]})
     stretch = rolling.Stretch(days=days_from(first, plan.days), lookback_days=plan.lookback_days, as_of=now, now=now)
     open_driver(rolling.compose(template, stretch, {})[0])
     if any(job.fields.get("duration") for job in template.week.jobs):
