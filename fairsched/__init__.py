@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from fairsched.core.result import Progress, Result
     from fairsched.equitable.request import EquitableRequest
     from fairsched.events.request import EventsRequest
-    from fairsched.formats.reading import read
+    from fairsched.formats.reading import ReadWarning, read
     from fairsched.roster.request import RosterRequest
     from fairsched.solving import check, solve
 
@@ -21,6 +21,7 @@ __all__ = [
     "EquitableRequest",
     "EventsRequest",
     "Progress",
+    "ReadWarning",
     "RequestError",
     "Result",
     "RosterRequest",
@@ -36,6 +37,7 @@ _HOMES = {
     "EquitableRequest": "equitable.request",
     "EventsRequest": "events.request",
     "Progress": "core.result",
+    "ReadWarning": "formats.reading",
     "Result": "core.result",
     "RosterRequest": "roster.request",
     "check": "solving",

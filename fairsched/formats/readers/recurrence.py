@@ -6,7 +6,7 @@ import re
 from datetime import date, datetime, time
 from typing import Any
 
-from dateutil.rrule import rrulestr  # type: ignore[import-untyped, unused-ignore]
+from dateutil.rrule import rrulestr
 
 from fairsched.core.errors import RequestError, show
 
