@@ -229,39 +229,78 @@ def _revalue(board: Board, person: int, change: float) -> None:
 
 
 @inner
+def _count_own(board: Board, person: int, job: int, step: int) -> None:
+    who = board.people[person]
+    board.flags[job, person] ^= HELD
+    for number in range(who.first_limit, who.last_limit):
+        limit = board.limits[number]
+        if board.counted[limit.counts, job]:
+            limit.jobs += step
+            limit.time += step * board.jobs[job].duration
+
+
+@inner
+def hold(board: Board, person: int, job: int) -> None:
+    """Add a job to a person's work, for their rules to see. Seats and totals stay as they are."""
+    who, task = board.people[person], board.jobs[job]
+    if who.most_days >= 0 and task.latest > task.release:
+        task.day = _day(board, job, task.start)[0]
+    at = who.last_work
+    while at > who.first_work and board.jobs[board.work[at - 1]].start > task.start:
+        board.work[at] = board.work[at - 1]
+        at -= 1
+    board.work[at] = job
+    who.last_work += 1
+    _count_own(board, person, job, 1)
+
+
+@inner
+def let_go(board: Board, person: int, job: int) -> None:
+    """Undo `hold`."""
+    who, at = board.people[person], position(board, person, board.jobs[job].start)
+    while board.work[at] != job:
+        at += 1
+    who.last_work -= 1
+    for later in range(at, who.last_work):
+        board.work[later] = board.work[later + 1]
+    _count_own(board, person, job, -1)
+
+
+@inner
+def is_chosen(board: Board, person: int, work: int) -> bool:
+    """Whether a piece of work is neither history nor pinned."""
+    return work < len(board.flags) and not board.flags[work, person] & PINNED
+
+
+@inner
+def count_tags(board: Board, person: int, job: int, step: int) -> float:
+    """Count the tags of a job that a person takes (1) or leaves (-1). Gives the rise in unevenness."""
+    rise = 0.0
+    for at in range(board.jobs[job].first_tag, board.jobs[job].last_tag):
+        rise += (2 * step * board.tag_counts[person, board.tags[at]] + 1) / board.people[person].weight
+        board.tag_counts[person, board.tags[at]] += step
+    return rise
+
+
+@inner
 def _count(board: Board, person: int, job: int, step: int) -> None:
     """Bring all totals up to date after a person has taken a job (1) or left it (-1)."""
-    who, task, tally = board.people[person], board.jobs[job], board.tally[0]
-    board.flags[job, person] ^= HELD
+    task, tally = board.jobs[job], board.tally[0]
     task.taken += step
     tally.cover += step * task.required
     if board.flags[job, person] & PREVIOUS:
         tally.kept += step
         tally.unmoved += step * (task.start == task.previous_start)
-    for number in range(who.first_limit, who.last_limit):
-        limit = board.limits[number]
-        if board.counted[limit.counts, job]:
-            limit.jobs += step
-            limit.time += step * task.duration
-    for at in range(task.first_tag, task.last_tag):
-        tally.unevenness += (2 * step * board.tag_counts[person, board.tags[at]] + 1) / who.weight
-        board.tag_counts[person, board.tags[at]] += step
-    _revalue(board, person, step * board.values[who.taste, job])
+    tally.unevenness += count_tags(board, person, job, step)
+    _revalue(board, person, step * board.values[board.people[person].taste, job])
 
 
 @inner
 def seat(board: Board, person: int, job: int, start: int) -> None:
     """Put a person on a job, whatever the rules say."""
-    who, task, tally = board.people[person], board.jobs[job], board.tally[0]
+    task, tally = board.jobs[job], board.tally[0]
     task.start = start
-    if who.most_days >= 0:
-        task.day = _day(board, job, start)[0]
-    at = who.last_work
-    while at > who.first_work and board.jobs[board.work[at - 1]].start > start:
-        board.work[at] = board.work[at - 1]
-        at -= 1
-    board.work[at] = job
-    who.last_work += 1
+    hold(board, person, job)
     board.holders[task.first_seat + task.taken] = person
     _count(board, person, job, 1)
     if task.required and task.taken == task.seats:
@@ -273,13 +312,8 @@ def seat(board: Board, person: int, job: int, start: int) -> None:
 @inner
 def unseat(board: Board, person: int, job: int) -> None:
     """Take a person off a job."""
-    who, task, tally = board.people[person], board.jobs[job], board.tally[0]
-    at = position(board, person, task.start)
-    while board.work[at] != job:
-        at += 1
-    who.last_work -= 1
-    for later in range(at, who.last_work):
-        board.work[later] = board.work[later + 1]
+    task, tally = board.jobs[job], board.tally[0]
+    let_go(board, person, job)
     at = task.first_seat
     while board.holders[at] != person:
         at += 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsched.core.arrays import Bools, Floats
+from fairsched.core.arrays import Bools, Floats, Ints
 from fairsched.core.search import Search
 from fairsched.roster.board import ABLE, PINNED
 from fairsched.roster.capacity import most_gain, round_down, value_steps
@@ -67,17 +67,23 @@ def _seats_within_capacity(problem: Problem) -> int:
 
 
 def most_cover(problem: Problem, reached: int) -> int:
-    """An upper bound on required seats filled. The costlier one is worked out only if `reached` is short of the other."""
+    """An upper bound on required seats filled. A costlier one is worked out only if `reached` is short of it."""
     most = _seats_within_reach(problem)
     return most if reached == most else min(most, _seats_within_capacity(problem))
 
 
 @once
+def keepable(problem: Problem) -> Ints:
+    """The pairs of `previous` that break no rule on their own."""
+    jobs, people = problem.previous.T
+    pairs: Ints = problem.previous[facts(problem).board.flags[jobs, people] & (ABLE | PINNED) > 0]
+    return pairs
+
+
+@once
 def most_kept(problem: Problem) -> int:
     """An upper bound on pairs of `previous` kept."""
-    jobs, people = problem.previous.T
-    possible = facts(problem).board.flags[jobs, people] & (ABLE | PINNED) > 0
-    return int(np.minimum(np.bincount(jobs[possible], minlength=len(problem.jobs)), problem.seats).sum())
+    return int(np.minimum(np.bincount(keepable(problem)[:, 0], minlength=len(problem.jobs)), problem.seats).sum())
 
 
 @once
@@ -102,6 +108,12 @@ def best_serves_everyone(problem: Problem, rank: Rank) -> bool:
     hopes = prospects(problem)
     if rank.served < hopes.servable.sum():
         return False
+    if rank.kept and rank.cover == most_cover(problem, rank.cover):
+        # The best roster drops no more pairs than this one, so whoever has more valued ones than that keeps some.
+        jobs, people = keepable(problem).T
+        valued = np.bincount(people, problem.value_of(people, jobs) > 0, len(problem.staff))
+        if ((valued > len(jobs) - rank.kept) | (hopes.base > 0) | ~hopes.servable).all():
+            return True
     shared_starts = (problem.flexible & (problem.seats > 1)).any() or problem.flexible[problem.pins[:, 0]].any()
     return not (hopes.worthless_duty or len(problem.previous) or shared_starts) or counts_are_best(problem, rank)
 

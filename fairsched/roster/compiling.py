@@ -2,11 +2,13 @@
 
 import functools
 import hashlib
+import importlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 from fairsched.core.kernels import Kernel
+from fairsched.core.loading import loading
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -19,6 +21,8 @@ class _Lean(Kernel):
 
     def _load(self) -> Any:
         fresh = self.dispatcher is None
+        with loading():
+            importlib.import_module("fairsched.roster.references")
         dispatcher = super()._load()
         if fresh:
             dispatcher.targetoptions.update(self.options)
@@ -40,7 +44,7 @@ def inner(function: Callable[P, T]) -> Callable[P, T]:
 
 def _ignore_literals(dispatcher: Any) -> None:
     """Numba would otherwise compile a kernel again for each constant that is passed to it."""
-    from numba.core.types import unliteral
+    from numba.core.types.misc import unliteral
 
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(unliteral, args)), keywords)
@@ -49,5 +53,7 @@ def _ignore_literals(dispatcher: Any) -> None:
 @functools.cache
 def _folder_stamp() -> bytes:
     """Kernels here call into other files, so a change to any file that has one outdates them all."""
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"roster.compiling" in source)).digest()
+    folder = Path(__file__).parent
+    sources = [source for path in sorted(folder.glob("*.py")) if b"roster.compiling" in (source := path.read_bytes())]
+    sources += [(folder / name).read_bytes() for name in ("references.py", "../core/randomness.py")]
+    return hashlib.sha256(b"".join(sources)).digest()

@@ -63,7 +63,7 @@ def appeal(board: Board, person: int, job: int) -> float:
     load = 1.0 + who.last_work - who.first_work
     for at in range(task.first_tag, task.last_tag):
         load += 8 * board.tag_counts[person, board.tags[at]]
-    return gain + 8.0 * (board.flags[job, person] & PREVIOUS) + 1e-9 * who.weight / load
+    return float(gain + 8.0 * (board.flags[job, person] & PREVIOUS) + 1e-9 * who.weight / load)
 
 
 @inner

@@ -19,15 +19,20 @@ def first_roster(search: RosterSearch, _state: None) -> None:
     """Keep what can stay of `previous`, then fill the other seats, in further orders while cover is short."""
     problem = search.problem
     for order in _orders(problem):
-        board = new_board(problem)
-        jobs, people = problem.previous.T.copy()
-        take_what_fits(board, jobs, people, problem.previous_start[jobs])
+        board = from_previous(problem)
         fill(board, np.concatenate([order[problem.required[order]], _optional_by_worth(problem)]))
         submit(search, roster_of(board))
         cover = best_rank(search).cover
         if cover == most_cover(problem, cover) or search.interrupted():
             break
     claim(search)
+
+
+def from_previous(problem: Problem) -> Board:
+    """A board with the pins, and with each pair of `previous` that still fits."""
+    board, (jobs, people) = new_board(problem), problem.previous.T.copy()
+    take_what_fits(board, jobs, people, problem.previous_start[jobs])
+    return board
 
 
 def try_every_roster(search: RosterSearch) -> bool:

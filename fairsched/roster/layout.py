@@ -46,13 +46,14 @@ def lay_out(problem: Problem) -> Board:
     )
 
 
-def copy_with(board: Board, roster: Roster) -> Board:
-    """A copy of a board with nobody seated, with a roster on it."""
+def copy_with(board: Board, roster: Roster | None = None) -> Board:
+    """A copy of a board with nobody seated, with a roster on it if one is given."""
     changing = ("jobs", "people", "limits", "tally", "flags", "tag_counts", "work", "holders", "open")
     copy = board._replace(
         journal=np.empty_like(board.journal), **{name: getattr(board, name).copy() for name in changing}
     )
-    toggle_seats(copy, roster.jobs, roster.people, roster.starts)
+    if roster is not None:
+        toggle_seats(copy, roster.jobs, roster.people, roster.starts)
     return copy
 
 

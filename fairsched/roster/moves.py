@@ -7,10 +7,10 @@ from fairsched.roster.board import (
     HELD,
     LIMIT,
     NEVER,
-    PINNED,
     REST,
     Board,
     first_start,
+    is_chosen,
     obstacle,
     position,
     seat,
@@ -20,7 +20,6 @@ from fairsched.roster.compiling import inner
 from fairsched.roster.filling import appeal, released_from
 
 _LONGEST_MOVE = 40
-_LONGEST_EXCHANGE = 24
 _MOST_ASKED = 64
 _MOST_OFFERED = 24
 
@@ -40,7 +39,8 @@ def _give(board: Board, person: int, job: int, start: int) -> None:
 
 
 @inner
-def _release(board: Board, person: int, job: int) -> None:
+def take_off(board: Board, person: int, job: int) -> None:
+    """Take a person off a job."""
     unseat(board, person, job)
     _note(board, person, job, 0)
 
@@ -56,19 +56,15 @@ def undo(board: Board) -> None:
 
 
 @inner
-def _chosen(board: Board, person: int, work: int) -> bool:
-    """Whether a piece of work is neither history nor pinned."""
-    return work < len(board.flags) and not board.flags[work, person] & PINNED
-
-
-@inner
-def _available(board: Board, person: int, job: int) -> bool:
+def is_available(board: Board, person: int, job: int) -> bool:
+    """Whether a person is able to take a job and is not on it."""
     return bool(board.flags[job, person] & (ABLE | HELD) == ABLE)
 
 
 @inner
-def _give_if_fits(board: Board, person: int, job: int, wished: int) -> bool:
-    if not _available(board, person, job) or board.jobs[job].taken == board.jobs[job].seats:
+def give_if_fits(board: Board, person: int, job: int, wished: int) -> bool:
+    """Put a person in a free seat, from `wished` on if possible. Tell whether the rules allowed it."""
+    if not is_available(board, person, job) or board.jobs[job].taken == board.jobs[job].seats:
         return False
     start = first_start(board, person, job, wished)
     if start == NEVER and wished > board.jobs[job].release and not board.jobs[job].taken:
@@ -90,12 +86,12 @@ def _force(board: Board, stream: Stream, person: int, job: int, start: int) -> b
         culprit, offset = -1, below(stream, high - low)
         for step in range(high - low):
             other = board.work[low + (offset + step) % (high - low)]
-            if _chosen(board, person, other) and board.counted[counts, other]:
+            if is_chosen(board, person, other) and board.counted[counts, other]:
                 culprit = other
                 break
         if culprit < 0:
             return False
-        _release(board, person, culprit)
+        take_off(board, person, culprit)
 
 
 @inner
@@ -104,7 +100,7 @@ def some_person(board: Board, stream: Stream, job: int) -> int:
     count, person = len(board.people), 0
     for attempt in range(count + 4):
         person = below(stream, count) if attempt < 4 else (person + 1) % count
-        if _available(board, person, job):
+        if is_available(board, person, job):
             return person
     return -1
 
@@ -151,7 +147,7 @@ def _hand_on(board: Board, stream: Stream, job: int) -> bool:
     taker, most = -1, -1.0
     for _ in range(count):
         person = person + 1 if person + 1 < count else 0
-        if _available(board, person, job):
+        if is_available(board, person, job):
             if first_start(board, person, job, board.jobs[job].release) != NEVER:
                 wanted, keenness = wanted - 1, appeal(board, person, job)
                 if keenness > most:
@@ -159,7 +155,7 @@ def _hand_on(board: Board, stream: Stream, job: int) -> bool:
             asked += 1
             if not wanted or asked == _MOST_ASKED:
                 break
-    return taker >= 0 and _give_if_fits(board, taker, job, board.jobs[job].release)
+    return taker >= 0 and give_if_fits(board, taker, job, board.jobs[job].release)
 
 
 @inner
@@ -179,12 +175,12 @@ def _refill(board: Board, stream: Stream, person: int, time: int) -> None:
         at = low + (offset + step) % (high - low)
         job = at if nearby else board.open[at]
         task = board.jobs[job]
-        if task.taken < task.seats and _available(board, person, job):
+        if task.taken < task.seats and is_available(board, person, job):
             keenness = appeal(board, person, job) + 16.0 * task.required
             if keenness > most and first_start(board, person, job, task.release) != NEVER:
                 best, most = job, keenness
     if best >= 0:
-        _give_if_fits(board, person, best, board.jobs[best].release)
+        give_if_fits(board, person, best, board.jobs[best].release)
 
 
 @inner
@@ -197,7 +193,7 @@ def mend(board: Board, stream: Stream, partner: int) -> None:
         at += 1
         if not left or task.taken == task.seats or board.flags[job, person] & HELD:
             continue
-        if _push(board, stream, person, job) or (partner >= 0 and _give_if_fits(board, partner, job, task.start)):
+        if _push(board, stream, person, job) or (partner >= 0 and give_if_fits(board, partner, job, task.start)):
             continue
         if (task.required or below(stream, 4) == 0) and not _hand_on(board, stream, job) and below(stream, 4) == 0:
             partner, other = person, some_person(board, stream, job)
@@ -215,9 +211,9 @@ def insert(board: Board, stream: Stream, person: int, job: int) -> bool:
     task, donor = board.jobs[job], -1
     if task.taken == task.seats:
         donor = board.holders[task.first_seat + below(stream, task.taken)]
-        if not _chosen(board, donor, job):
+        if not is_chosen(board, donor, job):
             return False
-        _release(board, donor, job)
+        take_off(board, donor, job)
     if not _force(board, stream, person, job, _some_start(board, stream, person, job)):
         return False
     mend(board, stream, donor)
@@ -230,77 +226,13 @@ def retime(board: Board, stream: Stream, job: int) -> bool:
     task = board.jobs[job]
     crew = task.taken
     while task.taken:
-        _release(board, board.holders[task.first_seat], job)
+        take_off(board, board.holders[task.first_seat], job)
     start = _some_start(board, stream, board.journal[below(stream, crew), 0], job)
     for at in range(crew):
         person = board.journal[at, 0]
-        if not _force(board, stream, person, job, start) and not _chosen(board, person, job):
+        if not _force(board, stream, person, job, start) and not is_chosen(board, person, job):
             return False
     if task.taken < task.seats:
         _hand_on(board, stream, job)
-    mend(board, stream, -1)
-    return True
-
-
-@inner
-def _hand_over(board: Board, one: int, other: int) -> int:
-    """Give each job that two people have left to the other of them. Tell how many did not fit."""
-    misfits = 0
-    for at in range(board.tally[0].changes):
-        taker = one + other - board.journal[at, 0]
-        misfits += not _give_if_fits(board, taker, board.journal[at, 1], board.journal[at, 2])
-        if misfits > 1:
-            break
-    return misfits
-
-
-@inner
-def swap(board: Board, stream: Stream, holder: int, other: int, job: int) -> bool:
-    """Trade a job for any one of another person's."""
-    who = board.people[other]
-    if who.last_work == who.first_work or not _chosen(board, holder, job):
-        return False
-    theirs = board.work[who.first_work + below(stream, who.last_work - who.first_work)]
-    if not _chosen(board, other, theirs) or not _available(board, holder, theirs):
-        return False
-    _release(board, holder, job)
-    _release(board, other, theirs)
-    return _hand_over(board, holder, other) == 0
-
-
-@inner
-def _widen(board: Board, person: int, since: int, until: int) -> tuple[int, int]:
-    """Grow a stretch of time over the person's work that reaches into it, rest included."""
-    who = board.people[person]
-    low, high = position(board, person, since), position(board, person, until)
-    if low > who.first_work:
-        before = board.jobs[board.work[low - 1]]
-        since = before.start if before.start + before.duration + who.rest > since else since
-    if high > who.first_work:
-        last = board.jobs[board.work[high - 1]]
-        until = max(until, last.start + last.duration + who.rest)
-    return since, until
-
-
-@inner
-def exchange(board: Board, stream: Stream, holder: int, other: int, job: int) -> bool:
-    """Trade all that two people do in a stretch of time that begins about a job."""
-    since = board.jobs[job].start
-    last = min(position(board, holder, since) + below(stream, 1 + below(stream, 6)), board.people[holder].last_work - 1)
-    until = board.jobs[board.work[last]].start + 1
-    for _ in range(1 + below(stream, 4)):
-        since, until = _widen(board, holder, since, until)
-        since, until = _widen(board, other, since, until)
-    for person, taker in ((holder, other), (other, holder)):
-        low, high = position(board, person, since), position(board, person, until)
-        if high - low > _LONGEST_EXCHANGE:
-            return False
-        for at in range(high - 1, low - 1, -1):
-            work = board.work[at]
-            shared = work < len(board.flags) and board.flags[work, taker] & HELD
-            if _chosen(board, person, work) and not shared and board.flags[work, taker] & ABLE:
-                _release(board, person, work)
-    if _hand_over(board, holder, other) > 1:
-        return False
     mend(board, stream, -1)
     return True

@@ -1,4 +1,4 @@
-"""One person's best set of jobs under rest alone: the placements of jobs in time, and kernels that choose among them."""
+"""One person's best set of jobs under rest alone: jobs placed in time, and kernels that choose among the places."""
 
 from typing import NamedTuple
 

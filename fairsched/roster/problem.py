@@ -66,7 +66,8 @@ class Problem:
 
     def value_of(self, people: Ints | int, jobs: Ints) -> Floats:
         """What each job is worth to the person beside it."""
-        return self.values[self.taste[people], jobs]
+        values: Floats = self.values[self.taste[people], jobs]
+        return values
 
 
 def once(derive: Callable[[Problem], T]) -> Callable[[Problem], T]:

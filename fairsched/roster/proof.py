@@ -27,6 +27,8 @@ PRECISION = 1e-7
 _UNITS = 1e9
 _MOST_STEPS = 5_000
 _ALL_STEPS = 40
+_MOVABLE_CHOICE = 15
+"""How many more choices one counts for if its job can move, as the solver is so much slower on those."""
 # The presolve of OR-Tools 9.15 calls some feasible models infeasible when their coefficients are as large as these.
 _SETTINGS = {"cp_model_presolve": False, "linearization_level": 2, "cp_model_probing_level": 0}
 
@@ -44,7 +46,11 @@ class Proof:
 
 def is_provable(search: RosterSearch, most_choices: int) -> bool:
     """Whether there is something left to prove, in a model of at most this size."""
-    return not search.settled and choices(search.problem) <= most_choices and can_model(search.problem)
+    problem = search.problem
+    if search.settled or choices(problem) > most_choices:
+        return False
+    movable = int(np.count_nonzero(facts(problem).able[problem.flexible]))
+    return choices(problem) + _MOVABLE_CHOICE * movable <= most_choices and can_model(problem)
 
 
 def prove(search: RosterSearch, proof: Proof) -> Proof | None:

@@ -51,7 +51,11 @@ class RosterHistory(Interval):
 
 @with_config(CLOSED)
 class RosterPerson(TypedDict):
-    """Someone who can take jobs. `weight` is their entitlement, and `carried` the value they have already received."""
+    """Someone who can take jobs.
+
+    `weight` is their entitlement, and `carried` the value they have already received. `carried_tags` counts earlier
+    jobs by tag, besides those in `history`, for the tie-break.
+    """
 
     id: Id
     skills: NotRequired[list[Id] | None]

@@ -89,4 +89,5 @@ def score(problem: Problem, roster: Roster) -> Score:
 
 def relative_weight(problem: Problem) -> Floats:
     """Weights over the largest, kept far enough from zero to divide by."""
-    return np.maximum(problem.weight / problem.weight.max(initial=1e-308), 1e-100)
+    weight: Floats = np.maximum(problem.weight / problem.weight.max(initial=1e-308), 1e-100)
+    return weight

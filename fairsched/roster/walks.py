@@ -22,6 +22,12 @@ _MOVES_A_ROUND = 100_000
 _MOST_MOVES_AT_ONCE = 2_500
 _STRICT = (1e21, 1e18, 1e15, 1e11)
 """Weights under which a level of the rank never gives way to those below it."""
+_MANNERS: dict[Aim, tuple[float, int, float]] = {
+    "counts": (0.0, 4, 0.3),
+    "welfare": (1.0, 4, 0.05),
+    "evenness": (math.inf, 7, 0.0),
+}
+"""The `sway`, `trades` and `focus` of a walk."""
 
 
 @plain
@@ -72,33 +78,25 @@ def new_run(search: RosterSearch, aim: Aim, length: int, heat: float = 1.0, star
 
 
 def _towards_counts(search: RosterSearch, _roster: Roster) -> tuple[list[float], list[float]]:
-    hot, cold = 6.0, 12.0
     if len(search.problem.previous):
         return [40.0, 2.5, 1.0, 1e-9, 1e-200, 0.1], [200.0, 12.0, 3.0, 1e-9, 1e-200, 0.1]
     served = 1.0 if search.problem.required.any() else 4.0
-    return [hot, 1.0, served / 2, 1e-9, 1e-200, 0.1], [cold, 1.0, 2 * served, 1e-9, 1e-200, 0.1]
+    return [6.0, 1.0, served / 2, 1e-9, 1e-200, 0.1], [12.0, 1.0, 2 * served, 1e-9, 1e-200, 0.1]
 
 
 def _towards_welfare(search: RosterSearch, roster: Roster) -> tuple[list[float], list[float]]:
     problem = search.problem
     scale, top = welfare_scale(problem, roster), prospects(problem).top_values
-    only_balance = len(problem.values) == 1 and facts(problem).free_seats[top > 0].sum() + len(problem.pins) <= len(
-        roster.jobs
-    )
-    hot = 1 / (scale.balance if only_balance else 0.15 * scale.job)
+    all_taken = facts(problem).free_seats[top > 0].sum() + len(problem.pins) <= len(roster.jobs)
+    hot = 1 / (scale.balance if len(problem.values) == 1 and all_taken else 0.15 * scale.job)
     cold = 1 / min(0.01 * scale.job, 0.1 * scale.balance)
+    ties = [float(np.median(relative_weight(problem))), 0.1]
     if search.rng.random() < 0.5:
-        return [*_STRICT[:3], hot, 1e-200, 0.1], [*_STRICT[:3], cold, 1e-200, 0.1]
+        return [*_STRICT[:3], hot, *ties], [*_STRICT[:3], cold, *ties]
     # Giving up a seat for a while opens ways between full rosters that no single move has.
     first, last = (5 + 2 * scale.job * weight for weight in (hot, cold))
-    return [2 * first if len(problem.previous) else first, first, first, hot, 1e-200, 0.1], [
-        8 * last,
-        4 * last,
-        2 * last,
-        cold,
-        1e-200,
-        0.1,
-    ]
+    cover = 2 * first if len(problem.previous) else first
+    return [cover, first, first, hot, *ties], [8 * last, 4 * last, 2 * last, cold, *ties]
 
 
 def _towards_evenness(search: RosterSearch, _roster: Roster) -> tuple[list[float], list[float]]:
@@ -127,11 +125,17 @@ def advance(search: RosterSearch, run: Run) -> Run | None:
     """One round of a run. Gives what is left of it."""
     before = best_rank(search)
     left = _walk(search, run, _MOVES_A_ROUND)
-    # The time limit may fall in any round, so a new best roster does not wait for its tie-break.
-    if run.aim != "evenness" and best_rank(search)[:4] > before[:4] and is_open(search, "evenness"):
-        length = min(_MOVES_A_ROUND // 8, 10 * choices(search.problem))
-        _walk(search, new_run(search, "evenness", length, heat=0.3), length)
+    if run.aim != "evenness":
+        follow_up(search, before)
     return left if is_open(search, run.aim) else None
+
+
+def follow_up(search: RosterSearch, before: Rank) -> None:
+    """The time limit may fall in any round, so a new best roster does not wait for the lower levels of its rank."""
+    rank = best_rank(search)
+    if (rank[:3] > before[:3] and not search.settled) or (rank[:4] > before[:4] and is_open(search, "evenness")):
+        length = min(_MOVES_A_ROUND // 2, 5 * choices(search.problem))
+        _walk(search, new_run(search, "evenness", length, heat=0.3), length)
 
 
 def _walk(search: RosterSearch, run: Run, moves: int) -> Run | None:
@@ -139,17 +143,16 @@ def _walk(search: RosterSearch, run: Run, moves: int) -> Run | None:
     board = new_board(problem, run.roster)
     record, ranks = new_record(board, before := best_rank(search)), np.zeros((2, len(Rank._fields)))
     done, end = run.done, min(run.done + moves, run.length)
-    at_once, focus = (
-        min(_MOST_MOVES_AT_ONCE, max(100, run.length // 30)),
-        0.3 if run.aim == "counts" else 0.05,
-    )
+    at_once = min(_MOST_MOVES_AT_ONCE, max(100, run.length // 30))
     while done < end and not search.interrupted():
         weights = run.hot * (run.cold / run.hot) ** min(1.0, 1.05 * done / run.length)
-        anneal(board, stream, Walk(min(at_once, end - done), weights, focus, problem.previous, ranks), record)
+        anneal(
+            board, stream, Walk(min(at_once, end - done), weights, *_MANNERS[run.aim], problem.previous, ranks), record
+        )
         done = min(done + at_once, end)
         if _has_arrived(search, run.aim, Rank(*record.rank)):
             break
-    if tuple(record.rank) != before and submit(search, roster_of(board, record)) and run.aim != "evenness":
+    if tuple(record.rank) != before and submit(search, roster_of(board, record)) and best_rank(search)[:4] > before[:4]:
         claim(search)
     search.check_interrupt()
     return Run(run.aim, run.hot, run.cold, roster_of(board), run.length, done) if done < run.length else None

@@ -22,8 +22,9 @@ seeds = st.integers(0, 2**32).map(Seeded)
 def roster(people, jobs, **fields):
     """A request. People may be a count, and jobs tuples of start, end, duration and value."""
     people = [{"id": f"p{number}"} for number in range(people)] if isinstance(people, int) else people
+    keys = "start", "end", "duration", "value"
     jobs = [
-        job if isinstance(job, dict) else {"id": f"j{number}", **dict(zip(("start", "end", "duration", "value"), job))}
+        job if isinstance(job, dict) else {"id": f"j{number}", **dict(zip(keys, job, strict=False))}
         for number, job in enumerate(jobs)
     ]
     return {"kind": "roster", "people": people, "jobs": jobs, **fields}

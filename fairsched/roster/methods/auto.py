@@ -3,16 +3,28 @@
 from fairsched.core.chain import Stage, chain
 from fairsched.core.kind import Method
 from fairsched.core.request import AUTO
-from fairsched.roster.bounds import RosterSearch
+from fairsched.roster.bounds import RosterSearch, claim
+from fairsched.roster.cycles import even_out, first_cycle, improve, is_repair, is_uneven
 from fairsched.roster.greedy import first_roster, try_every_roster
-from fairsched.roster.methods.local_search import NAME, even_out, first_cycle, improve, is_uneven
+from fairsched.roster.methods.local_search import NAME
+from fairsched.roster.narrowing import Scope, narrowing
 from fairsched.roster.problem import Problem
 from fairsched.roster.proof import Proof, is_provable, prove
 from fairsched.roster.score import Roster
 
+_EXACT = "max_nash"
 _QUICK_WORK = 0.2
 _MOST_CHOICES_FOR_QUICK_PROOF = 1_000
 _MOST_CHOICES_FOR_PROOF = 10_000
+
+
+def _is_small(search: RosterSearch) -> bool:
+    return is_provable(search, _MOST_CHOICES_FOR_QUICK_PROOF)
+
+
+def _is_worth_a_wait(search: RosterSearch) -> bool:
+    """Someone is waiting for a repair, and the solver seldom settles one on a whole ward."""
+    return _is_small(search) if is_repair(search) else is_provable(search, _MOST_CHOICES_FOR_PROOF)
 
 
 def _quick_proof(search: RosterSearch, proof: Proof | None) -> Proof | None:
@@ -23,26 +35,33 @@ def _long_proof(search: RosterSearch, proof: Proof | None) -> Proof | None:
     return prove(search, proof or Proof(search.budget / 2))
 
 
-_after_first_roster = chain(
+_stages = chain(
     Stage(NAME, first_cycle),
-    Stage("max_nash", _quick_proof, lambda search: is_provable(search, _MOST_CHOICES_FOR_QUICK_PROOF)),
+    Stage(_EXACT, _quick_proof, _is_small),
     Stage(NAME, improve),
     Stage(None, even_out, is_uneven),
-    Stage("max_nash", _long_proof, lambda search: is_provable(search, _MOST_CHOICES_FOR_PROOF)),
-    Stage(None, even_out, lambda search: search.findings.method == "max_nash" and is_uneven(search)),
+    Stage(_EXACT, _long_proof, _is_worth_a_wait),
+    Stage(None, even_out, lambda search: search.findings.method == _EXACT and is_uneven(search)),
 )
 
 
-def step(search: RosterSearch, state: object) -> object:
-    """The first round makes a roster and settles a tiny request. The others are a chain."""
-    if state is not None:
-        return _after_first_roster(search, state or None)
-    search.method = NAME
-    first_roster(search, None)
-    if search.settled and not is_uneven(search):
-        return None
-    search.method = "max_nash"
-    return None if try_every_roster(search) else False
+@narrowing
+def _after_first_roster(search: RosterSearch, position: object) -> object:
+    """Enumeration, then the stages. False stands for the position before them."""
+    if position is not None:
+        return _stages(search, position or None)
+    claim(search)
+    search.method = _EXACT
+    return None if (search.settled and not is_uneven(search)) or try_every_roster(search) else False
+
+
+def step(search: RosterSearch, scope: Scope | None) -> Scope | None:
+    """The first round makes a roster, and also settles a tiny request."""
+    if scope is None:
+        search.method = NAME
+        first_roster(search, None)
+    following: Scope | None = _after_first_roster(search, scope)
+    return following
 
 
 METHOD: Method[Problem, Roster] = Method(

@@ -38,7 +38,7 @@ def _guarantee(problem: Problem) -> str | None:
 
 METHOD: Method[Problem, Roster] = Method(
     name="deadline_round_robin",
-    applies_to="any request; the guarantee needs jobs of equal value that are open to all, and no rule but one `min_rest`",
+    applies_to="any request; the guarantee needs jobs of equal value, open to all, and no rule but one `min_rest`",
     guarantee="EF1, and individually optimal for rigid jobs or half of that for flexible ones",
     running_time="O(jobs²) at worst",
     source=f"{PAPER}, Algorithms 6 to 8",

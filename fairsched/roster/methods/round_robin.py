@@ -1,6 +1,6 @@
 """The paper's baseline (Algorithm 9): deal out the jobs by deadline, and let each person keep their best set.
 
-It has no guarantee, and takes O(people × jobs) time for rigid jobs.
+It has no guarantee, and takes O(people · jobs) time for rigid jobs.
 """
 
 from fairsched.core.kind import Method
@@ -25,7 +25,7 @@ METHOD: Method[Problem, Roster] = Method(
     name="round_robin",
     applies_to="any request",
     guarantee="none",
-    running_time="O(people × jobs) for rigid jobs",
+    running_time="O(people · jobs) for rigid jobs",
     source=f"{PAPER}, Algorithm 9",
     step=step,
 )

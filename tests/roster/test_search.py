@@ -1,0 +1,63 @@
+"""The parts of the search that tiny requests never reach, because enumeration settles those first."""
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+
+from benchmarks import referee
+from benchmarks.roster import ward
+from fairsched.roster import KIND
+from fairsched.roster.auctions import new_auction, run_auction
+from fairsched.roster.bounds import best_rank
+from fairsched.roster.greedy import first_roster
+from fairsched.roster.score import Rank, score
+from fairsched.roster.walks import choices
+from fairsched.solving import open_driver
+from tests.roster import brute
+from tests.roster.requests import full_request, seeds
+from tests.roster.test_against_enumeration import rank_of, solve, welfare
+
+
+def begun(request):
+    search = open_driver(request).search
+    first_roster(search, None)
+    return search
+
+
+def auctioned(search, aim, sweeps):
+    auction = new_auction(search, aim, sweeps, {})
+    while (roster := run_auction(search, auction)) is None:
+        pass
+    return roster
+
+
+@pytest.mark.parametrize("aim", ["counts", "welfare"])
+@given(seeds)
+def test_an_auction_of_any_length_ends_in_a_valid_roster(aim, rng):
+    search = begun(full_request(rng, people=6, jobs=16, span=25))
+    assume(choices(search.problem))
+    roster = auctioned(search, aim, rng.choice((1, 7, 60)))
+    assert KIND.check(search.problem, KIND.present(search.problem, roster).rows).problems == []
+    assert np.all(np.bincount(roster.jobs, minlength=len(search.problem.jobs)) <= search.problem.seats)
+
+
+def test_an_auction_alone_beats_the_first_roster_on_cover_and_on_welfare():
+    request = ward(20, 3, 0.85, tastes=True)
+    search = begun(request)
+    roster, first = auctioned(search, "welfare", 600), best_rank(search)
+    found = Rank(*score(search.problem, roster).rank)
+    assert found.cover > first.cover
+    assert referee.roster(request, KIND.present(search.problem, roster).rows) > 1.05 * np.exp(first.log_welfare)
+
+
+@pytest.mark.parametrize("method", ["auto", "local_search"])
+@given(seeds)
+def test_claims_hold_where_previous_is_most_of_a_good_roster(method, rng):
+    request = full_request(rng, jobs=5)
+    rosters = brute.all_rosters(request)
+    assume(rosters)
+    request["previous"] = [row for row in solve(request)["schedule"] if rng.random() < 0.8]
+    best, result = max(brute.rank(request, bundles) for bundles in rosters), solve(request, method=method)
+    assert result["bound"] >= welfare(best) * (1 - 1e-8)
+    assert result["status"] == "optimal" or method != "auto"
+    assert rank_of(request, result)[:4] == best[:4] or result["status"] != "optimal"
