@@ -64,7 +64,11 @@ def compose(template: Template, stretch: Stretch, ledger: Ledger) -> tuple[Field
 
     # A job that has moved here from another day leaves that day.
     published = [s for day in ledger for s in ledger[day].shifts if s.id in open_days and s.start >= cutoffs[day]]
-    others = {day: _without(entry, published) for day, entry in ledger.items() if day not in begun}
+    gone = {(shift.id, shift.start) for shift in published}
+    moved_from = {day for day in ledger if day not in begun and any(s.id in open_days for s in ledger[day].shifts)}
+    others = {
+        day: _without(entry, gone) if day in moved_from else entry for day, entry in ledger.items() if day not in begun
+    }
     jobs = list(fixed.values())
     jobs += [_from_now(job, cutoffs[day], published, template) for day, job in dated if job["id"] in open_days]
 
@@ -77,7 +81,7 @@ def compose(template: Template, stretch: Stretch, ledger: Ledger) -> tuple[Field
     drafts = {}
     for day in stretch.days:
         today = np.array([all_days[job.id] == day for job in problem.jobs], np.bool_)
-        on_leave = fit[today].any(axis=0) & ~able[today].any(axis=0)
+        on_leave = (fit[today].sum(axis=0) > 0) & (able[today].sum(axis=0) == 0)
         tags = {tag for job in problem.jobs if all_days[job.id] == day for tag in job.fields.get("tags") or ()}
         drafts[day] = _draft_day(template, ledger.get(day), begun.get(day, []), on_leave, tags, stretch.now)
 
@@ -98,8 +102,7 @@ def compose(template: Template, stretch: Stretch, ledger: Ledger) -> tuple[Field
         "people": [*people, *_leavers(begun, problem)],
         "previous": _previous(template, begun, published, open_days, ledger),
     }
-    changed = {day: entry for day, entry in others.items() if entry is not ledger[day]}
-    return request, Draft(days=changed | drafts, job_days=open_days)
+    return request, Draft(days={day: others[day] for day in moved_from} | drafts, job_days=open_days)
 
 
 def complete(draft: Draft, request: Mapping[str, Any], rows: Sequence[Row]) -> dict[date, Day]:
@@ -142,7 +145,7 @@ def _fixed_jobs(begun: Mapping[date, list[Shift]], stored: Mapping[str, Fields])
     crews = defaultdict(list)
     for shift in chain(*begun.values()):
         crews[shift.id].append(shift)
-    jobs = {}
+    jobs: dict[str, Fields] = {}
     for name, crew in crews.items():
         job, people = stored.get(name, {}), list(dict.fromkeys(shift.person for shift in crew))
         jobs[name] = {
@@ -169,10 +172,9 @@ def _from_now(job: Fields, cutoff: datetime, published: Sequence[Shift], templat
     return {**job, "eligible": sorted(crew.union(job.get("pinned") or ()))}
 
 
-def _without(day: Day, shifts: Sequence[Shift]) -> Day:
-    gone = set(map(id, shifts))
-    left = [shift for shift in day.shifts if id(shift) not in gone]
-    return day if len(left) == len(day.shifts) else day.model_copy(update={"shifts": left})
+def _without(day: Day, gone: Collection[tuple[str, datetime]]) -> Day:
+    left = [shift for shift in day.shifts if (shift.id, shift.start) not in gone]
+    return day.model_copy(update={"shifts": left})
 
 
 def _within(ledger: Ledger, stretch: Stretch, margin: int) -> Ledger:

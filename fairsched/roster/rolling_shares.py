@@ -5,7 +5,7 @@ counts as what the colleagues most like them worked, so that they have nothing t
 tag. Tables here are by day, person and measure, where measure 0 is value and the others are tags.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -132,26 +132,44 @@ def _levels(amounts: Floats, weights: Floats, present: Bools, template: Template
     The average of everybody would not do. It holds people who can take few jobs or no nights, and so lies below what
     an ordinary colleague has worked.
     """
-    counted_weights = weights[:, :, None] * present
-    levels: Floats = np.divide(amounts, counted_weights, out=np.zeros(amounts.shape), where=present)
-    amounts = amounts * present
+    weights = weights[:, :, None] * present
+    levels: Floats = np.divide(amounts, weights, out=np.zeros(amounts.shape), where=present)
     jobs, terms = template.traits()
-    for person in np.flatnonzero(~present.all(axis=(0, 2))):
+    groups = defaultdict(list)
+    for person, traits in enumerate(np.hstack([jobs, terms])):
+        groups[traits.tobytes()].append(person)
+    if not groups:
+        return levels
+    members = list(groups.values())
+    firsts = [group[0] for group in members]
+    jobs, terms = jobs[firsts], terms[firsts]
+    worked, weights = (
+        np.stack([table[:, group].sum(axis=1) for group in members], axis=1) for table in (amounts * present, weights)
+    )
+    anybody = weights.sum(axis=1) > 0
+    for number, group in enumerate(members):
         # The jobs that two people can take come first, and their own rules decide between equals.
-        likeness = np.round(_overlap(jobs, person) + 1e-4 * _overlap(terms, person), 9)
-        missing = ~present[:, person] & present.any(axis=1)
-        for degree in np.unique(likeness)[::-1]:
-            if not (rows := np.flatnonzero(missing.any(axis=1))).size:
-                break
-            cells = np.ix_(rows, np.flatnonzero(likeness == degree))
-            worked, weight = amounts[cells].sum(axis=1), counted_weights[cells].sum(axis=1)
-            found = missing[rows] & (weight > 0)
-            levels[rows, person] += np.divide(worked, weight, out=np.zeros(worked.shape), where=found)
-            missing[rows] &= ~found
+        likeness = np.round(_overlap(jobs, number) + 1e-4 * _overlap(terms, number), 9)
+        usual = _first_level(worked, weights, likeness, anybody & ~present[:, group].all(axis=1))
+        levels[:, group] += usual[:, None] * ~present[:, group]
     return levels
 
 
-def _overlap(traits: Bools, person: int) -> Floats:
-    """The Jaccard index of each person's traits with those of one."""
-    shared: Floats = (traits & traits[person]).sum(axis=1) / np.maximum((traits | traits[person]).sum(axis=1), 1)
+def _first_level(worked: Floats, weights: Floats, likeness: Floats, wanted: Bools) -> Floats:
+    """By day and measure, where `wanted`: the level of the most alike groups of which somebody was present."""
+    level, missing = np.zeros(wanted.shape), wanted.copy()
+    for degree in np.unique(likeness)[::-1]:
+        if not (rows := np.flatnonzero(missing.any(axis=1))).size:
+            break
+        cells = np.ix_(rows, np.flatnonzero(likeness == degree))
+        weight = weights[cells].sum(axis=1)
+        found = missing[rows] & (weight > 0)
+        level[rows] += np.divide(worked[cells].sum(axis=1), weight, out=np.zeros(weight.shape), where=found)
+        missing[rows] &= ~found
+    return level
+
+
+def _overlap(traits: Bools, row: int) -> Floats:
+    """The Jaccard index of each row with one of them."""
+    shared: Floats = (traits & traits[row]).sum(axis=1) / np.maximum((traits | traits[row]).sum(axis=1), 1)
     return shared

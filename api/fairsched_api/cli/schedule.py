@@ -80,7 +80,9 @@ def save(
     options = _given(method=method, time_limit=time_limit, max_rounds=max_rounds, seed=seed)
     if options and isinstance(own := fields["request"].get("options") or {}, dict):
         fields["request"]["options"] = own | options
-    _describe(client.save_schedule(name, **fields | {"webhook": fields.get("webhook") or None}))
+    if webhook == "":
+        del fields["webhook"]
+    _describe(client.save_schedule(name, **fields))
 
 
 @app.command("list")
@@ -273,7 +275,7 @@ def _next(schedule: "Schedule") -> str:
 
 
 def _outcome(firing: "Firing | None") -> str | None:
-    return firing and f"{firing.state} for {firing.date}"
+    return f"{firing.state} for {firing.date}" if firing else None
 
 
 def _minute(moment: datetime) -> str:

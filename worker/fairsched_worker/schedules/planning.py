@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
 
+from fairsched.core.validation import without_collector
 from fairsched.roster import rolling
 from fairsched.roster.rolling_days import ONE_DAY, days_from
 from fairsched.roster.rolling_template import ANY_WEEK, Template
@@ -50,7 +51,8 @@ def compose(store: Store, address: Address, record: Record, request: bytes, tick
     template = Template(json.loads(request), cron.zone)
     first, last = rolling.days_needed(template, stretch)
     needed = [day for at, day in enumerate(planned) if at == 0 or first <= day <= last]
-    made, draft = rolling.compose(template, stretch, ledger.read_days(store.redis, address, needed))
+    with without_collector():
+        made, draft = rolling.compose(template, stretch, ledger.read_days(store.redis, address, needed))
     return json.dumps(made, separators=(",", ":")).encode(), draft.model_dump_json().encode()
 
 
