@@ -113,7 +113,9 @@ def bin_packing():
 def packed(name, requests):
     runs = [ours(request) for request in requests]
     reached, slowest = sum(result.objective >= 1 for result, _ in runs), max(seconds for _, seconds in runs)
-    return Row(name, "", f"level 1 on {reached} of {len(runs)}, the slowest in {slowest:.2f} s", "", None)
+    proven = sum(result.status == "optimal" for result, _ in runs)
+    found = f"level 1 on {reached} of {len(runs)}, proven best on {proven}, the slowest in {slowest:.2f} s"
+    return Row(name, "", found, "", None)
 
 
 def harder_packing():

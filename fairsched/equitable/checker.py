@@ -1,10 +1,13 @@
 """Judges a schedule against the request as it was written."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from fairsched.core.clock import Clock
+import numpy as np
+
+from fairsched.core.arrays import Ints
+from fairsched.core.clock import Clock, Rounding
 from fairsched.core.errors import counted, listed, show
 from fairsched.core.kind import Verdict
 from fairsched.equitable.problem import Problem
@@ -12,6 +15,7 @@ from fairsched.equitable.request import EquitableRow
 
 _ROUNDING = 1e-5
 """How far, in slots, minutes that were written as decimals may be off the grid."""
+_NULL = -1
 
 
 class _Run(NamedTuple):
@@ -24,7 +28,7 @@ class _Run(NamedTuple):
 def check(problem: Problem, rows: list[EquitableRow]) -> Verdict:
     """What is wrong with the rows, and their level."""
     request, clock = problem.request, problem.clock
-    clients = {client["id"]: client for client in request.clients}
+    clients = {client["id"]: position for position, client in enumerate(request.clients)}
     positions = {name: position for position, name in enumerate(problem.day_ids)}
     problems: list[str] = []
     runs: dict[str, dict[str, _Run]] = defaultdict(dict)
@@ -42,13 +46,19 @@ def check(problem: Problem, rows: list[EquitableRow]) -> Verdict:
         else:
             runs[day_id][name] = _Run(row["machine"], start, end, name)
 
+    durations = _as_written(problem, "duration", 1, "up")
+    releases = _as_written(problem, "release", 0, "up")
+    deadlines = _as_written(problem, "deadline", None, "down")
     for day_id, by_client in runs.items():
-        position = positions[day_id]
+        position, running = positions[day_id], [clients[name] for name in by_client]
         day: Mapping[str, Any] = {} if isinstance(request.days, int) else request.days[position]
+        closing = _NULL if day.get("deadline") is None else clock.duration(day["deadline"], (), "down")
+        machines = 1 if day.get("machines") is None else day["machines"]
+        jobs = zip(*(table[running, position].tolist() for table in (durations, releases, deadlines)), strict=True)
         faults = [
-            f"{show(name)} {fault}"
-            for name, run in by_client.items()
-            if (fault := _job_fault(clock, run, clients[name], day, position))
+            f"{show(run.client)} {fault}"
+            for run, job in zip(by_client.values(), jobs, strict=True)
+            if (fault := _job_fault(clock, run, job, closing, machines))
         ]
         faults += [*_overlaps(by_client), *_broken_precedences(by_client, day)]
         problems += [f"day {show(day_id)}: {fault}" for fault in faults]
@@ -66,23 +76,31 @@ def _slot(clock: Clock, offset: float) -> int | None:
     return round(slots) if abs(slots) < 2**63 and abs(slots - round(slots)) <= _ROUNDING + abs(slots) * 1e-15 else None
 
 
-def _job_fault(clock: Clock, run: _Run, client: Mapping[str, Any], day: Mapping[str, Any], position: int) -> str | None:
-    duration, release, deadline = client.get("duration", 1), client.get("release"), client.get("deadline")
-    duration = duration[position] if isinstance(duration, list) else duration
-    release = release[position] if isinstance(release, list) else release
-    deadline = deadline[position] if isinstance(deadline, list) else deadline
-    if duration is None:
+def _as_written(problem: Problem, field: str, default: int | None, rounding: Rounding) -> Ints:
+    """A field in slots, as clients by days. Reading the request's lists day by day instead would miss the cache."""
+
+    def slots(value: Any) -> int:
+        return _NULL if value is None else value if type(value) is int else problem.clock.duration(value, (), rounding)
+
+    clients: Sequence[Mapping[str, Any]] = problem.request.clients
+    table = np.empty((len(clients), problem.days), np.int64)
+    for row, client in zip(table, clients, strict=True):
+        given = client.get(field, default)
+        row[:] = [each if type(each) is int else slots(each) for each in given] if type(given) is list else slots(given)
+    return table
+
+
+def _job_fault(clock: Clock, run: _Run, job: Sequence[int], closing: int, machines: int) -> str | None:
+    length, release, deadline = job
+    if length == _NULL:
         return "has no job"
-    length = duration if isinstance(duration, int) else clock.duration(duration, ())
     if run.end - run.start != length:
         return f"runs from {_offset(clock, run.start)} to {_offset(clock, run.end)}, but takes {clock.describe(length)}"
-    earliest = clock.duration(release, ()) if release else 0
-    if run.start < earliest:
-        return f"starts at {_offset(clock, run.start)}, before the release at {_offset(clock, earliest)}"
-    for limit in (deadline, day.get("deadline")):
-        if limit is not None and run.end > (latest := clock.duration(limit, (), "down")):
+    if run.start < release or run.start < 0:
+        return f"starts at {_offset(clock, run.start)}, before the release at {_offset(clock, max(release, 0))}"
+    for latest in (deadline, closing):
+        if run.end > latest != _NULL:
             return f"ends at {_offset(clock, run.end)}, after the deadline at {_offset(clock, latest)}"
-    machines = 1 if day.get("machines") is None else day["machines"]
     if run.machine >= machines:
         return f"is on machine {run.machine}, but the day has {counted(machines, 'machine')}, numbered from 0"
     return None

@@ -133,6 +133,12 @@ def test_the_checker_finds_each_fault(at, change, fault):
     assert any(fault in problem for problem in fairsched.check(CHECKED, {"schedule": rows}))
 
 
+def test_a_null_release_is_the_start_of_the_day():
+    request = request_of([{"id": "a", "release": [None], "deadline": 3}], 1)
+    row = {"id": "a", "day": "1", "machine": 0, "start": -1, "end": 0}
+    assert fairsched.check(request, {"schedule": [row]}) == ['day "1": "a" starts at -1, before the release at 0']
+
+
 def test_the_checker_holds_a_schedule_to_k():
     assert fairsched.check({**CHECKED, "k": 2}, {"schedule": ROWS}) == [
         'on time on fewer than the 2 days asked for: "b"'
