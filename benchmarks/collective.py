@@ -115,7 +115,7 @@ def table_1():
         draws = [table_1_measures(dataset(f"preflib/{file}.soc"), seed) for seed in range(DRAWS)]
         means = [mean(column) for column in zip(*draws, strict=True)]
         for measure, printed, measured, form, tolerance in (
-            ("% of pairs against PTA Condorcet, sum and max", violations, means[:2], ".1f", 4),
+            ("% of pairs against PTA Condorcet, sum and max", violations, means[:2], ".1f", 2),
             ("PTA Copeland over the optimum, sum and max", ratios, means[2:4], ".3f", 0.03),
             ("Gini under max less Gini under sum", [gini], means[4:], ".3f", 0.03),
         ):

@@ -87,7 +87,7 @@ def _propose(order: Ints, trial: Ints, stream: Stream) -> tuple[int, int]:
     """Move or exchange a job in `trial`, mostly over a short way. Give the stretch of places that changes."""
     span = 1 + int(uniform(stream) ** 2 * min(len(order) - 1, _FARTHEST_MOVE))
     low = below(stream, len(order) - span)
-    high, shift = low + span, below(stream, np.int64(3)) - 1
+    high, shift = low + span, int(3 * uniform(stream)) - 1
     for place in range(low, high + 1):
         trial[place] = order[low + (place - low + shift) % (span + 1)]
     if shift == 0:
@@ -133,8 +133,8 @@ def _add_changes(
 
 
 @kernel
-def _energy_of(energy: Energy, floor: float, begin: int, costs: Floats) -> float:
-    total, weights = 0.0, energy.weights[begin:]
+def _energy_of(energy: Energy, floor: float, weights: Floats, costs: Floats) -> float:
+    total = 0.0
     for ballot in range(len(costs)):
         excess = (costs[ballot] - floor) * energy.scale
         if excess > 0 or energy.absolute:
@@ -149,11 +149,11 @@ def _cool(
 ) -> None:
     """The temperature steers itself so that a share of moves is taken that falls from `hottest` to almost none."""
     trial, ends, tried = order.copy(), order.copy(), costs.copy()
-    now, done = 0, np.int64(0)
+    now, done = 0, 0
     for job in order:
         now = ends[job] = now + ballots.sizes[job]
     floor, depth = energy.floor, energy.depth
-    level = _energy_of(energy, floor, done, costs)
+    level = _energy_of(energy, floor, energy.weights, costs)
     temperature, record = level * 1e-4 / len(order), costs[0] if energy.minimax else level
     while done < work and level > 0:
         low, high = _propose(order, trial, stream)
@@ -165,7 +165,7 @@ def _cool(
             passes = _add_changes(ballots, order, trial, ends, low, high, begin, block)
             done += (passes + 2) * (len(block) + _BLOCK // 2)
             done += len(block) * (0 if energy.exponent == 2 else 40)
-            reached += _energy_of(energy, floor, begin, block)
+            reached += _energy_of(energy, floor, energy.weights[begin:], block)
             begin += len(block)
         wanted = hottest * (_COLDEST / hottest) ** (done / work)
         if reached > level:
@@ -181,7 +181,7 @@ def _cool(
             if (worst if energy.minimax else level) < record:
                 if energy.minimax:
                     floor = min(floor, worst - depth)
-                    level = _energy_of(energy, floor, np.int64(0), costs)
+                    level = _energy_of(energy, floor, energy.weights, costs)
                 record = worst if energy.minimax else level
                 for place in range(len(order)):
                     best[place] = order[place]

@@ -19,7 +19,7 @@ _CELLS_AT_ONCE = 2**18
 
 def read_ballots(voters: Sequence[CollectiveVoter], jobs: Index) -> tuple[Ranks, list[int]]:
     """The distinct ballots and how many cast each. A job's rank is the number of jobs strictly ahead of it."""
-    rank_type = np.int16 if len(jobs) < 2**15 else np.int32
+    rank_type: type[np.signedinteger[Any]] = np.int16 if len(jobs) < 2**15 else np.int32
     batch_size = max(1, _CELLS_AT_ONCE // max(1, len(jobs)))
     counts: dict[bytes, int] = {}
     for first in range(0, len(voters), batch_size):
@@ -30,7 +30,7 @@ def read_ballots(voters: Sequence[CollectiveVoter], jobs: Index) -> tuple[Ranks,
         for row, voter in zip(ranks.astype(rank_type), batch, strict=True):
             key = row.tobytes()
             counts[key] = counts.get(key, 0) + (voter.get("count") or 1)
-    table = np.frombuffer(bytearray().join(counts), rank_type)
+    table: Ranks = np.frombuffer(bytearray().join(counts), rank_type)
     return table.reshape(len(counts), len(jobs)), list(counts.values())
 
 

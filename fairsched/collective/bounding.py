@@ -71,8 +71,10 @@ def _bound_sum(search: CollectiveSearch, state: Weighted) -> Weighted | None:
     if problem.pairwise:
         return None
     line, known = timeline(problem, weights, folded), float(ballot_costs(problem, answer) @ weights)
-    ascent = ascend(line, state.ascent or begin(line, answer), known, 3 * ROUND)
+    ascent = state.ascent or begin(line, answer)
+    search.check_interrupt()
+    ascent = ascend(line, ascent, known, 2 * ROUND)
     prove_weighted(search, weights, min(ascent.bound, known))
-    work = state.work + 3 * ROUND + turn_work(problem)
+    work = state.work + 2 * ROUND + turn_work(problem)
     done = search.settled or ascent.converged or work >= allowance(search, 0.25)
     return None if done else Weighted(weights, answer, ascent, work)

@@ -142,7 +142,7 @@ def _add_pair_costs(ranks: Ranks, order: Ints, sizes: Ints, costs: Floats, tree:
         for node in range(len(tree)):
             tree[node] = 0
         for place in range(len(order) - 1, -1, -1):
-            rank = np.int64(ranks[ballot, order[place]])
+            rank = ranks[ballot, order[place]] + 0  # The sum has 64 bits, whatever the ranks have.
             node, overtaken = rank, 0
             while node > 0:
                 overtaken += tree[node]

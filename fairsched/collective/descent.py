@@ -110,15 +110,16 @@ def _settle(
             if not unsettled[order[place]]:
                 continue
             unsettled[order[place]] = False
-            change, to, exchange = 0.0, place, np.bool_(False)
+            change, to = 0.0, place
             for limit in (max(0, place - reach), min(len(order) - 1, place + reach)):
                 found, target = _best_move(table, sizes, tick, order, starts, place, limit, np.bool_(False))
                 work -= abs(limit - place) * (4 if tick else 1) + 20
                 if found < change:
                     change, to = found, target
-            if tick and to == place:
+            exchange = np.bool_(tick > 0 and to == place)
+            if exchange:
                 change, to = _best_exchange(table, sizes, tick, order, starts, place)
-                exchange, work = np.bool_(True), work - 8 * min(reach, len(order))
+                work -= 8 * min(reach, len(order))
             if to != place:
                 _rearrange(sizes, order, starts, unsettled, place, to, exchange)
                 total, moved = total + change, True

@@ -20,7 +20,10 @@ def time_prices(table: Floats, sizes: Ints, order: Ints, tick: int = 1) -> Float
     reach = np.maximum(sizes // tick, 1)
     later, sooner = np.minimum(ends // tick + reach, last), np.maximum(ends // tick - reach, sizes // tick)
     slopes = (table[later, jobs] - table[sooner, jobs]) / np.maximum(later - sooner, 1)
-    return np.interp(np.arange(last) + 0.5, np.append(0, ends[order] / tick), -np.append(0, slopes[order].cumsum()))
+    prices: Floats = np.interp(
+        np.arange(last) + 0.5, np.append(0, ends[order] / tick), -np.append(0, slopes[order].cumsum())
+    )
+    return prices
 
 
 def priced_cost(problem: Problem, weights: Ints, folded: Folded, order: Ints) -> float:

@@ -83,7 +83,7 @@ def play(search: CollectiveSearch, game: Game, turns: int) -> None:
         costs = _answer(search, game, whole_weights(shares))
         game.turns += 1
         pace = 2 / (game.turns + 1 + (problem.aggregate == "lp"))
-        surprise = np.sqrt(np.abs(shares) @ (costs - game.mean_costs) ** 2)
+        surprise = float(np.sqrt(np.abs(shares) @ (costs - game.mean_costs) ** 2))
         game.noise = max(game.noise + min(pace, 0.5) * (surprise - game.noise), 1e-3)
         game.mean_costs = game.mean_costs + pace * (costs - game.mean_costs)
         game.mean_shares = game.mean_shares + pace * (shares - game.mean_shares)

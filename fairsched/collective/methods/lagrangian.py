@@ -41,6 +41,7 @@ def step(search: CollectiveSearch, state: Pursuit | None) -> Pursuit | None:
     problem = search.problem
     line, most = problem.derived(_plain_timeline), weighted_cutoff(search, problem.counts)
     state = state or Pursuit(begin(line, best_order(search)), _NARROWEST, -2 * ROUND)
+    search.check_interrupt()
     widest = min(_WIDEST, _MOST_SETS // len(problem.jobs))
     if not state.ascent.converged and (state.credit <= 0 or state.width > widest):
         ascent = ascend(line, state.ascent, most, ROUND)
