@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsched.core.arrays import Bools, Floats, Ints
+from fairsched.core.fields import LARGEST
 from fairsched.core.limits import enforce
 from fairsched.roster.problem import Problem
 from fairsched.roster.rolling_days import Day, Ledger
@@ -71,7 +72,7 @@ def carried_shares(template: Template, horizon: Horizon, others: Ledger, founder
     grain[:, 0] = np.where(np.isfinite(least), least, 1.0)
     total = np.maximum(amounts[inside:].sum(axis=0) + np.round(credit / grain) * grain, 0)
     shifts = tag_shifts(problem, (total + kept) / unit, open_seats, horizon.able)
-    value = np.maximum(total[:, 0] + shifts * unit[:, 0], 0)
+    value = np.clip(total[:, 0] + shifts * unit[:, 0], 0, LARGEST)
     return Shares(value, {tag: total[:, measure] for measure, tag in enumerate(tags, 1)})
 
 

@@ -48,6 +48,9 @@ class Template:
         self.week = prepare(validate(RosterRequest, self.sample))
         for position, seat in enumerate(self.previous):
             self.week.people.find(seat["person"], ("previous", position, "person"))
+            for name in ("start", "end"):
+                if seat.get(name) is not None:
+                    self.week.clock.instant(seat[name], ("previous", position, name), "down")
         self.qualified = qualified(self.week)
 
     @property

@@ -251,6 +251,7 @@ def test_a_roster_with_nobody_or_nothing_rolls_too(empty):
         ({"jobs": [{"id": "x", "start": 1, "end": 2}]}, r"jobs\[0\].start: 1 is integer time"),
         ({"people": [{"id": "a", "values": {"nigth@2091-01-01": 1}}]}, r"people\[0\].values.*unknown job"),
         ({"previous": [{"id": "night@2091-01-01", "person": "z"}]}, r'previous\[0\].person: unknown person "z"'),
+        ({"previous": [{"id": "night@2091-01-01", "person": "a", "start": "dusk"}]}, r"previous\[0\].start"),
     ],
 )
 def test_a_fault_has_its_place_in_the_stored_request(edit, message):
