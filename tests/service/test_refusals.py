@@ -3,14 +3,17 @@
 import json
 import subprocess
 import sys
+import threading
 
 import psutil
 import pytest
 
+from fairsched import Progress
 from fairsched.examples import example
 from fairsched.kinds import KIND_NAMES
 from fairsched_api import Client, RunFailedError, ServiceUnavailableError
 from fairsched_api.doors import free_port
+from fairsched_worker.lease import Lease
 from tests.service.cluster import Cluster
 from tests.service.requests import tiny
 
@@ -108,6 +111,15 @@ def test_a_queued_run_has_no_result_and_a_stop_cancels_it(api):
     assert api.client.stop(run).state == "canceled"
     with pytest.raises(RunFailedError, match="canceled"):
         api.client.wait(run)
+
+
+def test_a_stop_waits_for_a_first_schedule_that_is_slow_to_check(api):
+    api.store.apply("register_worker", worker="1 test x", seconds=600)
+    run = api.client.submit(tiny())
+    lease = Lease.claim(api.store, run.id, lambda: False)
+    lease.renew(Progress(rounds=1, objective=1))
+    threading.Timer(2, lease.finish, (b"{}", None)).start()
+    assert api.client.stop(run).state == "succeeded"
 
 
 def test_the_client_reaches_this_machine_past_a_proxy(api, monkeypatch):

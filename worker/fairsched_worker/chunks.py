@@ -44,8 +44,10 @@ def run_chunk(store: Store, run_id: str, draining: Callable[[], bool]) -> str:
 def _advance(lease: Lease, keeper: Keeper) -> str:
     began = time.monotonic()
     driver = _resume(lease)
-    keeper.watch(driver)
-    ended = driver.advance(_chunk_seconds(lease, time.monotonic() - began), keeper.note)
+    load_seconds = time.monotonic() - began
+    seconds = _chunk_seconds(lease, load_seconds)
+    keeper.watch(driver, seconds, load_seconds)
+    ended = driver.advance(seconds, keeper.note)
     if keeper.abandoned:
         with contextlib.suppress(*AWAY):
             lease.release()

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import threading
 import time
 from typing import Any, Self
@@ -18,6 +19,7 @@ _DRAIN_SECONDS = 3
 """How long a worker that is shutting down waits for a round, before it hands the run back."""
 _SAVE_SHARE = 0.05
 """At most this share of the solving time goes into checking and saving results that are not final."""
+_FIRST_SAVE_LOADS = 4
 _HISTORY_SPACING = 0.025
 """The least gap between points of a run's history, as a share of its solving time."""
 
@@ -37,7 +39,7 @@ class Keeper(Host):
         self._last = Progress.model_validate_json(lease.record.get("progress", "{}"))
         self._save_from = float(lease.record.get("save_from", 0))
         self._saved = lease.record.get("saved")
-        self._overdue_at = time.monotonic() + lease.store.settings.chunk_seconds + 2 * _BEAT_SECONDS
+        self._overdue_at = self._first_save_at = math.inf
         self._saving = threading.Lock()
         self._done = threading.Event()
 
@@ -48,9 +50,12 @@ class Keeper(Host):
     def __exit__(self, *_: object) -> None:
         self._done.set()
 
-    def watch(self, driver: Driver) -> None:
-        """Become the host of a driver's search."""
+    def watch(self, driver: Driver, chunk_seconds: float, load_seconds: float) -> None:
+        """Become the host of a driver's search. It saves where a round outlasts the chunk, and early the first time."""
         self._driver, driver.search.host = driver, self
+        self._overdue_at = time.monotonic() + chunk_seconds + 2 * _BEAT_SECONDS
+        # Checking a schedule costs about as much as reading its request did.
+        self._first_save_at = time.monotonic() + _FIRST_SAVE_LOADS * load_seconds
 
     def stop_requested(self) -> bool:
         return self._stop or self.abandoned
@@ -97,8 +102,8 @@ class Keeper(Host):
                 self.abandoned |= answer == "lost"
             draining_for += _BEAT_SECONDS * self.lease.draining()
             self.abandoned |= draining_for > _DRAIN_SECONDS
-            unsaved = self._saved is None or time.monotonic() > self._overdue_at
-            if unsaved and not self._saving.locked():
+            due_at = self._overdue_at if self._saved else min(self._overdue_at, self._first_save_at)
+            if time.monotonic() > due_at and not self._saving.locked():
                 # Checking a large schedule can take longer than a lease lasts, so it gets a thread of its own.
                 threading.Thread(target=self._save_meanwhile, daemon=True).start()
 

@@ -129,6 +129,11 @@ def load_result(store: Store, run_id: str) -> bytes | None:
     return None if stored is None else unpack(stored)
 
 
+def has_result(store: Store, run_id: str) -> bool:
+    """Whether `load_result` would give one."""
+    return bool(store.redis.exists(key("result", run_id)))
+
+
 def load_history(store: Store, run_id: str) -> list[Progress]:
     """How objective and bound have moved, up to the run's last checkpoint."""
     return [Progress.model_validate_json(point) for point in store.redis.lrange(key("history", run_id), 0, -1)]

@@ -20,6 +20,8 @@ Format = Literal["json", "csv", "xlsx", "ics", "svg"]
 
 _STOP_SECONDS = 1.2
 """How long a worker gets to end a run with its very latest, before the best that it has saved is used."""
+_FIRST_CHECK_SECONDS = 30
+"""How long it gets where it has found a schedule and saved none. A very large one takes seconds to check."""
 
 
 def submit(store: Store, owner: str, body: bytes, **details: Any) -> Run:
@@ -36,6 +38,8 @@ async def stop(request: Request, owner: str, run_id: str) -> Run:
     run = await run_in_threadpool(runs.get, store, owner, run_id)
     if await run_in_threadpool(runs.ask_to_stop, store, run_id):
         run = await changes.settled(owner, run_id, _STOP_SECONDS)
+        if run.progress.objective is not None and not await run_in_threadpool(runs.has_result, store, run_id):
+            run = await changes.settled(owner, run_id, _FIRST_CHECK_SECONDS)
     if not run.ended:
         await run_in_threadpool(runs.end_now, store, run_id)
     return await run_in_threadpool(runs.get, store, owner, run_id)
