@@ -41,7 +41,7 @@ def configure_logging(level: str) -> None:
     """Send our own logs from `level` up, and libraries' warnings, to standard error."""
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
-    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.basicConfig(level=logging.ERROR if level == "error" else logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
     logging.getLogger("py.warnings").addFilter(lambda record: "PendingDeprecationWarning" not in record.getMessage())
     get_logger().handlers = [handler]  # The pool's logger does not pass its records up.

@@ -36,7 +36,7 @@ class Child:
             self.command,
             env=self.environment,
             stdin=subprocess.DEVNULL,
-            stdout=sys.__stderr__,
+            stdout=subprocess.DEVNULL,  # Logs go to standard error.
             start_new_session=True,
             preexec_fn=_dying_with_parent(),
         )
