@@ -53,7 +53,7 @@ def weigh_ballots(search: CollectiveSearch, state: Game | Weighted | None) -> Ga
     converged = reachable - game.estimate <= _CLOSE_ENOUGH * (cutoff(search) - game.estimate) + 1e-7 * reachable
     if search.settled:
         return None
-    if converged or game.estimate > cutoff(search) or game.turns >= min(_MOST_TURNS, allowance(search, 0.2) / work):
+    if converged or game.estimate > cutoff(search) or game.turns >= min(_MOST_TURNS, allowance(search, 0.15) / work):
         return Weighted(game.weights, game.hardest_answer, None, 0)
     return game
 
@@ -76,5 +76,5 @@ def _bound_sum(search: CollectiveSearch, state: Weighted) -> Weighted | None:
     ascent = ascend(line, ascent, known, 2 * ROUND)
     prove_weighted(search, weights, min(ascent.bound, known))
     work = state.work + 2 * ROUND + turn_work(problem)
-    done = search.settled or ascent.converged or work >= allowance(search, 0.25)
+    done = search.settled or ascent.converged or work >= allowance(search, 0.1)
     return None if done else Weighted(weights, answer, ascent, work)
