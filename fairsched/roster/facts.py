@@ -47,8 +47,10 @@ def facts(problem: Problem) -> Facts:
         if not complete:
             _fix_starts(empty, pins)
         fixed = (empty.jobs["latest"] == empty.jobs["release"])[pins.jobs]
-        able = able_alone.copy()
-        rule_out(copy_with(empty, _part(pins, fixed)), np.unique(pins.people), able)
+        able, pinned = able_alone.copy(), np.unique(pins.people)
+        # A pin can also open a job: on its day, more work adds no day to a run that is too long.
+        able[:, pinned] = problem.allowed[:, pinned]
+        rule_out(copy_with(empty, _part(pins, fixed)), pinned, able)
         able[pins.jobs, pins.people] = False
     unpinned = problem.seats - np.bincount(pins.jobs, minlength=len(problem.jobs))
     if not unpinned.all():

@@ -198,6 +198,13 @@ def test_a_pin_that_breaks_a_rule_is_kept_with_a_warning():
     assert result.warnings == ['a pin is kept although "a" is unavailable during "x"']
 
 
+def test_a_day_that_a_pin_already_takes_is_open_to_more_work():
+    staff = [{"id": "a", "history": [{"start": -9, "end": -8}]}]
+    jobs = [{"id": "x", "start": 0, "end": 2, "pinned": ["a"]}, (4, 6), (12, 14)]
+    result = fairsched.solve(roster(staff, jobs, rules={"max_consecutive_days": 1}, day_length=10))
+    assert (result.status, pairs(result.schedule)) == ("optimal", {("x", "a"), ("j1", "a")})
+
+
 def test_part_timers_get_their_part():
     staff = [{"id": "full"}, {"id": "half", "weight": 0.5}, {"id": "ahead", "carried": 4}]
     result = solved(roster(staff, [(day, day + 1) for day in range(26)]))
