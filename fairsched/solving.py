@@ -80,5 +80,5 @@ def open_driver(request: object) -> Driver:
 
 def warm_up(kind_name: str) -> None:
     """Load a kind's solvers and compile its kernels, or load them from the cache."""
-    for request in get_kind(kind_name).warm_up():
+    for request in get_kind(kind_name).samples():
         solve(request)

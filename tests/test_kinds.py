@@ -32,7 +32,7 @@ def test_the_example_is_solved_and_its_model_gives_the_same(kind):
 
 @each_kind
 def test_every_method_meets_a_sample_and_resumes_from_any_round(kind):
-    samples, untried = [*get_kind(kind).warm_up(), example(kind)], []
+    samples, untried = [*get_kind(kind).samples(), example(kind)], []
     for method in get_kind(kind).methods:
         for request in samples:
             try:

@@ -3,8 +3,8 @@
 from typing import Any
 
 
-def warm_up() -> list[dict[str, Any]]:
-    """Requests for `Kind.warm_up`."""
+def samples() -> list[dict[str, Any]]:
+    """Small requests that between them call every kernel."""
     # Full periods under one long job: the cover is a slot short, so the flows and the programs all run.
     crowded = [(0, 8, 4)] + [(2 * period, 2 * period + 2, 1) for period in range(4) for _ in range(4)]
     return [

@@ -46,5 +46,5 @@ KIND = Kind(
         pta_minimax.METHOD,
         pta_ranked_pairs.METHOD,
     ],
-    warm_up=samples,
+    samples=samples,
 )

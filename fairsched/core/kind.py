@@ -99,7 +99,7 @@ class Kind(Generic[P, S]):
     """Judges rows of the `row` type. It shares no logic with the solvers and loads none."""
     methods: Sequence[Method[P, S]]
     """`auto` and the others. The first of the others is named in a result for which no method got anywhere."""
-    warm_up: Callable[[], Sequence[dict[str, Any]]]
+    samples: Callable[[], Sequence[dict[str, Any]]]
     """Small requests that between them call every kernel."""
     sharding: Sharding[P] | None = field(default=None)
 

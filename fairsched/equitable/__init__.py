@@ -18,11 +18,11 @@ from fairsched.equitable.plan import score
 from fairsched.equitable.preparation import prepare
 from fairsched.equitable.report import present
 from fairsched.equitable.request import EquitableRequest, EquitableRow
-from fairsched.equitable.samples import warm_up
+from fairsched.equitable.samples import samples
 
 KIND = Kind(
     name="equitable",
-    summary="Every client on time on as many days as can be promised.",
+    summary="every client on time on as many days as can be promised",
     goal="max",
     request=EquitableRequest,
     row=EquitableRow,
@@ -42,5 +42,5 @@ KIND = Kind(
         column_generation.METHOD,
         mip.METHOD,
     ],
-    warm_up=warm_up,
+    samples=samples,
 )

@@ -3,7 +3,7 @@
 from typing import Any
 
 
-def warm_up() -> list[dict[str, Any]]:
+def samples() -> list[dict[str, Any]]:
     """The requests."""
     days = [{"id": day, "deadline": 10} for day in ("mon", "tue", "wed")]
     unit = {"kind": "equitable", "days": days, "clients": [{"id": "a"}, {"id": "b"}]}

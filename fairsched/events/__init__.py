@@ -7,7 +7,7 @@ from fairsched.events.problem import prepare, score
 from fairsched.events.report import present
 from fairsched.events.request import EventRow, EventsRequest
 from fairsched.events.review import SHARDING, reviewed
-from fairsched.events.samples import warm_up
+from fairsched.events.samples import samples
 
 KIND = Kind(
     name="events",
@@ -20,6 +20,6 @@ KIND = Kind(
     present=present,
     check=check,
     methods=[reviewed(module.METHOD) for module in (auto, greedy, continuous_greedy, local_search, exact)],
-    warm_up=warm_up,
+    samples=samples,
     sharding=SHARDING,
 )

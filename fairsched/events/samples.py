@@ -14,7 +14,7 @@ FIGURE_ONE: dict[str, Any] = {
 """The paper's first example, with half-open windows."""
 
 
-def warm_up() -> list[dict[str, Any]]:
+def samples() -> list[dict[str, Any]]:
     """The requests that a worker solves before it takes work."""
     # With this many different events the bound comes from prices, and the third round anneals.
     varied = {

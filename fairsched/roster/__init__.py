@@ -19,7 +19,7 @@ from fairsched.roster.score import score
 
 KIND = Kind(
     name="roster",
-    summary="Who works which job",
+    summary="who works which job",
     goal="max",
     request=RosterRequest,
     row=RosterRow,
@@ -36,5 +36,5 @@ KIND = Kind(
         deadline_round_robin.METHOD,
         round_robin.METHOD,
     ],
-    warm_up=samples,
+    samples=samples,
 )

@@ -27,7 +27,7 @@ TOY = Kind(
     present=lambda _, number: Presentation([{"number": number}], {}),
     check=lambda _, rows: Verdict(["negative"] if rows[0]["number"] < 0 else [], rows[0]["number"]),
     methods=[],
-    warm_up=list,
+    samples=list,
 )
 
 

@@ -36,7 +36,7 @@ def test_an_example_is_drawn_and_every_download_that_it_offers_works(site, kind)
 
 @pytest.mark.parametrize("kind", KIND_NAMES)
 def test_the_samples_of_every_method_have_a_page(site, kind):
-    for request in get_kind(kind).warm_up():
+    for request in get_kind(kind).samples():
         page = site.show(request)
         assert page.text("state").startswith("Succeeded")
         assert page.find("picture") or page.find("conflict") or page.find("unknown")
