@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 
 from fairsched.core.kernels import when_compiling
 from fairsched.kinds import KIND_NAMES
@@ -23,7 +24,7 @@ def warm_up_all(on_compile: Callable[[], object]) -> None:
             on_compile()
             for name in reversed(waiting):
                 command = [sys.executable, "-c", _IN_CHILD, name]
-                elsewhere[name] = pool.submit(subprocess.run, command, capture_output=True, check=False)
+                elsewhere[name] = pool.submit(partial(subprocess.run, command, capture_output=True, check=False))
 
         with when_compiling(share_the_work):
             while waiting:

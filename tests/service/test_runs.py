@@ -67,7 +67,7 @@ def test_a_proof_of_infeasibility_is_a_success(service):
     request = {"kind": "active_time", "capacity": 1, "jobs": [{"id": name, "start": 0, "end": 1} for name in "ab"]}
     run = service.client.submit(request)
     assert service.client.wait(run).conflict.ids == ["a", "b"]
-    assert service.client.get(run).state == "succeeded"
+    assert (service.client.get(run).state, service.client.get(run).result_status) == ("succeeded", "infeasible")
 
 
 def test_a_plain_celery_producer_gets_the_result_and_the_run_shows_in_the_api(service):

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from fairsched.core.result import Progress
+from fairsched.core.result import Progress, Status
 
 State = Literal["queued", "running", "succeeded", "failed", "canceled"]
 Priority = Literal["high", "normal", "low"]
@@ -20,6 +20,7 @@ class Run(BaseModel):
     name: str | None
     kind: str
     state: State = Field(description="A run that proves its request infeasible has `succeeded`.")
+    result_status: Status | None = Field(None, description="The result's `status`, once the run has succeeded.")
     priority: Priority
     created_at: datetime
     started_at: datetime | None

@@ -229,6 +229,7 @@ function operations.finish(backend_entry, result)
   set_state(run, args.state)
   write(run, 'finished_at', now)
   if args.error then write(run, 'error', args.error) end
+  if args.result_status then write(run, 'result_status', args.result_status) end
   if result then redis.call('SET', key('result', run.id), result) end
   note_progress(run)
   redis.call('UNLINK', key('checkpoint', run.id), key('shards', run.id), key('barrier', run.id))

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
+from pydantic_core import from_json
+
 from fairsched.core.errors import show
 from fairsched.core.limits import PREFIX
 from fairsched.core.result import Progress
@@ -21,6 +23,8 @@ from fairsched_worker.store import Store, key, pack, unpack
 RUN_ID = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.:-]{0,127}")
 CURSOR_PATTERN = r"^[0-9]{1,12}\.[0-9]{1,20}$"
 SOLVE_BUCKETS = (0.01, 0.1, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 3600)
+_HEAD_BYTES = 80
+"""Of a result's JSON, which starts with its kind and status."""
 
 log = logging.getLogger(__name__)
 
@@ -151,8 +155,9 @@ def finish(
     """End a run with a result's JSON or an error, unless it has ended or `lease` is no longer the run's."""
     if isinstance(outcome, bytes):
         state, blobs = "succeeded", [success_entry(run_id, outcome), pack(outcome)]
+        status = from_json(outcome[:_HEAD_BYTES], allow_partial=True).get("status")
     else:
-        state = "canceled" if isinstance(outcome, RunCanceledError) else "failed"
+        state, status = "canceled" if isinstance(outcome, RunCanceledError) else "failed", None
         blobs = [failure_entry(run_id, outcome)]
     if store.apply(
         "finish",
@@ -160,6 +165,7 @@ def finish(
         id=run_id,
         lease=lease,
         state=state,
+        result_status=status,
         error=str(outcome) if state == "failed" else None,
         backend_key=backend_key(run_id),
         bucket=progress and bisect.bisect_left(SOLVE_BUCKETS, progress.seconds),

@@ -80,7 +80,7 @@ def runs(
     rows = [
         (
             run.id,
-            run.state,
+            run.result_status if run.result_status in ("infeasible", "unknown") else run.state,
             run.kind,
             f"{run.created_at.astimezone():%Y-%m-%d %H:%M}",
             run.name,

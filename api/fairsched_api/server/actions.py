@@ -2,9 +2,9 @@
 
 import json
 import re
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from fastapi import HTTPException, Request, Response
+from fastapi import HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from fairsched.core.result import Result
@@ -17,6 +17,8 @@ from fairsched_worker.records import Run
 from fairsched_worker.store import Store
 
 Format = Literal["json", "csv", "xlsx", "ics", "svg"]
+FormatParameter = Annotated[Format, Query(description="The file format. `ics` needs calendar time.")]
+PersonParameter = Annotated[str | None, Query(description="Only this person's part.")]
 
 _STOP_SECONDS = 1.2
 """How long a worker gets to end a run with its very latest, before the best that it has saved is used."""

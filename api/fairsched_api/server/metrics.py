@@ -51,8 +51,8 @@ def describe(status: Status, schedules: catalog.Health) -> Iterator[Metric]:
 
     def counted(family: type[Family], name: str, counter: str, text: str, **labels: Sequence[str]) -> Family:
         metric = family(f"fairsched_{name}", text, labels=list(labels))
-        combinations: list[tuple[str, ...]] = list(product(*labels.values()))
-        for values in combinations:
+        values: tuple[str, ...]
+        for values in product(*labels.values()):
             metric.add_metric(values, status.counters.get(":".join((counter, *values)), 0))
         return metric
 

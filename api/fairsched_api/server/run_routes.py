@@ -6,7 +6,7 @@ import time
 from collections.abc import AsyncIterator
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import APIRouter, Header, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
@@ -27,6 +27,8 @@ from fairsched_worker.store import AWAY
 
 _KEEP_ALIVE_SECONDS = 15
 
+RunId = Annotated[str, Path(description="The run's id.")]
+
 router = APIRouter(prefix="/v1", tags=["runs"], responses=documented(401, 403, 422, 503))
 
 
@@ -44,7 +46,7 @@ async def submit_run(
     response: Response,
     store: TheStore,
     owner: Owner,
-    priority: Priority = "normal",
+    priority: Annotated[Priority, Query(description="Its share of the workers: 16, 4 or 1.")] = "normal",
     webhook: Annotated[str | None, Query(description="Is called when the run ends.")] = None,
     idempotency_key: Annotated[
         str | None, Header(min_length=1, max_length=255, description="A repeat with this key gives the same run.")
@@ -64,9 +66,9 @@ async def submit_run(
 def list_runs(
     store: TheStore,
     owner: Owner,
-    state: State | None = None,
-    kind: Annotated[str | None, Query(json_schema_extra={"enum": [*KIND_NAMES]})] = None,
-    limit: Annotated[int, Query(ge=1, le=1000)] = 50,
+    state: Annotated[State | None, Query(description="Only runs in this state.")] = None,
+    kind: Annotated[str | None, Query(description="Only this kind.", json_schema_extra={"enum": [*KIND_NAMES]})] = None,
+    limit: Annotated[int, Query(ge=1, le=1000, description="The most on a page.")] = 50,
     cursor: Annotated[str | None, Query(pattern=runs.CURSOR_PATTERN, description="A page's `next`.")] = None,
 ) -> RunPage:
     """The caller's runs, newest first."""
@@ -77,7 +79,7 @@ def list_runs(
 async def get_run(
     request: Request,
     owner: Owner,
-    id: str,
+    id: RunId,
     wait: Annotated[float, Query(ge=0, le=3600, description="Seconds to hold the answer until the run ends.")] = 0,
 ) -> Run:
     """One run."""
@@ -87,7 +89,11 @@ async def get_run(
 
 @router.get("/runs/{id}/result", response_class=Response, responses={**openapi.RESULT_FILE, **documented(404, 409)})
 def get_result(
-    store: TheStore, owner: Owner, id: str, format: actions.Format = "json", person: str | None = None
+    store: TheStore,
+    owner: Owner,
+    id: RunId,
+    format: actions.FormatParameter = "json",
+    person: actions.PersonParameter = None,
 ) -> Response:
     """The result, or the best so far; whole, or for one person."""
     return actions.result_file(store, owner, id, format, person)
@@ -98,7 +104,7 @@ def get_result(
     response_class=StreamingResponse,
     responses={200: {"content": {"text/event-stream": {}}}, **documented(404)},
 )
-async def follow_run(request: Request, store: TheStore, owner: Owner, id: str) -> StreamingResponse:
+async def follow_run(request: Request, store: TheStore, owner: Owner, id: RunId) -> StreamingResponse:
     """Server-sent events whose data is the run: `progress` at each change, and last `end` with the final state."""
     await run_in_threadpool(runs.get, store, owner, id)
     headers = {"cache-control": "no-store", "x-accel-buffering": "no"}
@@ -106,13 +112,13 @@ async def follow_run(request: Request, store: TheStore, owner: Owner, id: str) -
 
 
 @router.post("/runs/{id}/stop", responses=documented(404))
-async def stop_run(request: Request, owner: Owner, id: str) -> Run:
+async def stop_run(request: Request, owner: Owner, id: RunId) -> Run:
     """End a run now: `succeeded` with the best so far, or `canceled` if there is none."""
     return await actions.stop(request, owner, id)
 
 
 @router.delete("/runs/{id}", status_code=204, responses=documented(404))
-def delete_run(store: TheStore, owner: Owner, id: str) -> None:
+def delete_run(store: TheStore, owner: Owner, id: RunId) -> None:
     """Stop a run and erase its data."""
     run = runs.get(store, owner, id)
     catalog.record_ended(store, owner, run)

@@ -95,7 +95,11 @@ def run_schedule(
 
 @router.get("/{name}/latest", response_class=Response, responses={**openapi.RESULT_FILE, **documented(404, 409)})
 def get_latest(
-    store: TheStore, owner: Owner, name: str, format: actions.Format = "json", person: str | None = None
+    store: TheStore,
+    owner: Owner,
+    name: str,
+    format: actions.FormatParameter = "json",
+    person: actions.PersonParameter = None,
 ) -> Response:
     """The newest good result; whole, or for one person."""
     return latest_file(store, owner, name, format, person)
