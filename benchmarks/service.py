@@ -25,7 +25,9 @@ import sys
 from celery import Celery
 app = Celery(broker=sys.argv[1], backend=sys.argv[1])
 app.conf.update(task_acks_late=True, task_reject_on_worker_lost=True, worker_prefetch_multiplier=1)
-app.task(lambda: None, name="nothing")
+@app.task(name="nothing")
+def nothing():
+    pass
 app.worker_main(["--quiet", "worker", "--concurrency=2", "--without-mingle", "--without-gossip"])
 """
 
