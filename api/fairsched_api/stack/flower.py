@@ -1,6 +1,7 @@
 """Flower, read-only and behind the same doors as the API."""
 
 import contextlib
+import logging
 import signal
 import sys
 from typing import Any
@@ -26,6 +27,7 @@ def serve(store: Store, host: str, port: int) -> None:
                 return self.get_handler_delegate(request, ErrorHandler, {"status_code": 403})
             return super().find_handler(request, **kwargs)
 
+    logging.getLogger("flower.inspector").setLevel(logging.ERROR)  # It warns whenever no worker is up yet.
     options.address, options.port, options.basic_auth = host, port, logins
     options.read_only, options.max_tasks, options.purge_offline_workers = True, 10_000, 60
     options.tasks_columns = "name,args,state,result,received,runtime,worker"
