@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fairsched.core.arrays import Floats, Ints
 from fairsched.core.randomness import Stream, below, uniform
 from fairsched.roster.board import ABLE, HELD, Board
-from fairsched.roster.compiling import entry, inner
+from fairsched.roster.compiling import entry, inlined, inner
 from fairsched.roster.moves import insert, retime, some_person, undo
 from fairsched.roster.record import Record, keep_record, mark_stale, outranks, write_rank
 from fairsched.roster.trades import foresee, propose_exchange, propose_swap, trade
@@ -38,7 +38,7 @@ def _evenness(walk: Walk, change: float) -> float:
     return float(min(max(walk.weights[_EVENNESS] * change, -walk.sway), walk.sway))
 
 
-@inner
+@inlined
 def _trade(board: Board, stream: Stream, walk: Walk, job: int, needed: float) -> bool:
     """Make the first of a few trades about a full job that would gain enough."""
     task = board.jobs[job]
@@ -61,7 +61,7 @@ def _trade(board: Board, stream: Stream, walk: Walk, job: int, needed: float) ->
     return False
 
 
-@inner
+@inlined
 def _move(board: Board, stream: Stream, walk: Walk, needed: float) -> bool:
     """Make a random move. False means that it has to be undone."""
     tally, job, person, draw = board.tally[0], below(stream, len(board.flags)), -1, uniform(stream)

@@ -71,7 +71,7 @@ def new_auction(search: RosterSearch, aim: Aim, length: int, earlier: dict[Aim, 
     """
     problem, roster, known = search.problem, search.best, facts(search.problem)
     assert roster is not None
-    unit = float(welfare_scale(problem, roster).job * relative_weight(problem).sum())
+    unit = float(welfare_scale(problem, roster).prize * relative_weight(problem).sum())
     prices, heat = earlier.get(aim, np.zeros(len(problem.jobs))).copy(), 1.0
     if aim in earlier:
         heat = float(2 ** search.rng.uniform(-1, 0.5))

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 class _Lean(Kernel):
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+    def __init__(self, function: Callable[..., Any], **options: bool | str) -> None:
         super().__init__(function)
         self.options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
 
@@ -40,6 +40,11 @@ def entry(function: Callable[P, T]) -> Callable[P, T]:
 def inner(function: Callable[P, T]) -> Callable[P, T]:
     """A kernel that only kernels may call. It has no wrapper for Python, which would take longer to compile than it."""
     return cast("Callable[P, T]", _Lean(function, no_cpython_wrapper=True))
+
+
+def inlined(function: Callable[P, T]) -> Callable[P, T]:
+    """A part of the one kernel that calls it. On its own, all that it calls would be optimised once more."""
+    return cast("Callable[P, T]", _Lean(function, inline="always"))
 
 
 def _ignore_literals(dispatcher: Any) -> None:

@@ -11,6 +11,7 @@ from fairsched.roster.auctions import Auction, new_auction, run_auction, sweep_b
 from fairsched.roster.bounds import RosterSearch, best_rank, claim, most_cover, submit
 from fairsched.roster.greedy import completed, from_previous
 from fairsched.roster.prices import Pricing, can_negotiate, can_price, negotiate, new_pricing, sweep_cost, tighten_bound
+from fairsched.roster.repairs import raise_cover
 from fairsched.roster.walks import Aim, Run, advance, choices, follow_up, is_open, new_run
 
 _MOVES_A_SECOND = 400_000
@@ -18,6 +19,10 @@ _MOVES_A_SECOND = 400_000
 _STEPS_A_MOVE = 300
 _BIDS_A_MOVE = 20
 _FEWEST_SWEEPS = 150
+_CHAIN_STEPS_A_MOVE = 30
+_MOST_CHAIN_STEPS = 15_000_000
+_FEW_SEATS = 0.025
+"""As a part of those that are filled."""
 _PATIENCE = 3
 _MOVES_A_REPAIRED_SEAT = 12_000
 
@@ -116,24 +121,31 @@ def _length(search: RosterSearch, number: int) -> int:
     return int(min(first * 3 ** min(number, 10), longest)) + 1
 
 
-def _sweeps(search: RosterSearch, cycle: Cycle) -> int:
+def _sweeps(search: RosterSearch, cycle: Cycle, aim: Aim = "welfare") -> int:
     """The length of a cycle's auctions, or 0 where they do not pay: they move no job, and need many sweeps."""
     size = sweep_bids(search.problem)
-    most = int(search.budget * _MOVES_A_SECOND / 8 * _BIDS_A_MOVE) // size
+    most = int(search.budget * _MOVES_A_SECOND / (3 if aim == "counts" else 8) * _BIDS_A_MOVE) // size
     if most < _FEWEST_SWEEPS or search.problem.flexible.mean() > 0.25:
         return 0
     wanted = _length(search, cycle.number) * _BIDS_A_MOVE // size
-    return min(max(wanted, _FEWEST_SWEEPS * (6 if cycle.number else 1)), most)
+    return min(max(wanted, _FEWEST_SWEEPS * (6 if cycle.number else 3 if aim == "counts" else 1)), most)
+
+
+def _shortfall(search: RosterSearch) -> int:
+    cover = best_rank(search).cover
+    return most_cover(search.problem, cover) - cover if is_open(search, "counts") else 0
 
 
 def _bid_for_cover(search: RosterSearch, cycle: Cycle) -> Auction | None:
     problem, cover = search.problem, best_rank(search).cover
-    if not cycle.number or not is_open(search, "counts") or cover == most_cover(problem, cover):
+    # Annealing soon fills a few seats, so it has the first try at those.
+    if _shortfall(search) <= (0 if cycle.number else _FEW_SEATS * cover):
         return None
     # An auction stirs up the whole roster, so a repair turns to one only for cover that it has lost.
     if is_repair(search) and (cycle.number < 2 or cover >= problem.required[problem.previous[:, 0]].sum()):
         return None
-    return new_auction(search, "counts", sweeps, cycle.closing_prices) if (sweeps := _sweeps(search, cycle)) else None
+    sweeps = _sweeps(search, cycle, "counts")
+    return new_auction(search, "counts", sweeps, cycle.closing_prices) if sweeps else None
 
 
 def _anneal_counts(search: RosterSearch, cycle: Cycle) -> Run | None:
@@ -145,6 +157,13 @@ def _anneal_counts(search: RosterSearch, cycle: Cycle) -> Run | None:
         start = completed(search.problem, from_previous(search.problem)) if cycle.number % 2 else None
         return new_run(search, "counts", length, start=start)
     return new_run(search, "counts", length // (2 if _sweeps(search, cycle) else 1))
+
+
+def _chain_for_cover(search: RosterSearch, cycle: Cycle) -> None:
+    if _shortfall(search) and not is_repair(search):
+        before = best_rank(search)
+        raise_cover(search, min(_CHAIN_STEPS_A_MOVE * _length(search, cycle.number), _MOST_CHAIN_STEPS))
+        follow_up(search, before)
 
 
 def _pricing_sweeps(search: RosterSearch, cycle: Cycle) -> int:
@@ -181,6 +200,7 @@ def _anneal_evenness(search: RosterSearch, cycle: Cycle) -> Run | None:
 _PHASES: tuple[Callable[[RosterSearch, Cycle], Task | None], ...] = (
     _bid_for_cover,
     _anneal_counts,
+    _chain_for_cover,
     _bound,
     _bid_for_welfare,
     _anneal_welfare,

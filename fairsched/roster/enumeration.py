@@ -6,12 +6,12 @@ import numpy as np
 
 from fairsched.core.arrays import Floats, Ints
 from fairsched.roster.board import FREE, HELD, PINNED, Board, obstacle, seat, unseat
-from fairsched.roster.compiling import entry, inner
+from fairsched.roster.compiling import entry, inlined
 from fairsched.roster.facts import facts
 from fairsched.roster.layout import copy_with
 from fairsched.roster.packing import time_step
 from fairsched.roster.problem import Problem
-from fairsched.roster.record import Record, keep_record, mark_stale, new_record, outranks, roster_of, write_rank
+from fairsched.roster.record import Record, keep_if_better, mark_stale, new_record, roster_of
 from fairsched.roster.score import Roster
 
 _MOST_NODES = 100_000
@@ -48,7 +48,7 @@ def enumerate_best(problem: Problem, incumbent: Roster, rank: tuple[float, ...])
     return incumbent if tuple(record.rank) == rank else roster_of(board, record)
 
 
-@inner
+@inlined
 def _choose(board: Board, job: int, person: int, option: int, step: int) -> int:
     """Take an option: the next start of a job; or to seat a person, then not to. 1 if it can be, -1 if none is left."""
     task = board.jobs[job]
@@ -65,27 +65,13 @@ def _choose(board: Board, job: int, person: int, option: int, step: int) -> int:
     return 1 if option == 1 and not board.flags[job, person] & PINNED else -1
 
 
-@inner
-def _refresh(board: Board) -> None:
-    """Sum the running totals anew, as a proof cannot rest on their drift."""
-    tally = board.tally[0]
-    tally.log_sum = tally.weight_sum = 0.0
-    for person in range(len(board.people)):
-        who = board.people[person]
-        tally.log_sum += who.log
-        tally.weight_sum += who.weight * (who.carried + who.value > 0)
-
-
 @entry
 def _try_all(board: Board, choices: Ints, step: int, tried: Ints, rank: Floats, record: Record) -> bool:
     """Depth-first search over `choices`. Tell whether it came to its end."""
     depth = 0
     for _ in range(_MOST_NODES):
         if depth == len(choices):
-            _refresh(board)
-            write_rank(board, rank)
-            if outranks(rank, record.rank):
-                keep_record(board, record)
+            keep_if_better(board, record, rank)
             depth -= 1
         elif not tried[depth] and board.tally[0].cover + choices[depth, 2] < record.rank[0]:
             depth -= 1

@@ -3,6 +3,7 @@
 from fairsched.core.arrays import Bools, Ints
 from fairsched.roster.board import (
     ABLE,
+    AWAY,
     FREE,
     HELD,
     LIMIT,
@@ -17,8 +18,8 @@ from fairsched.roster.board import (
 )
 from fairsched.roster.compiling import entry, inner
 
-OVERLAP = LIMIT + 1
-"""For `count_obstacles`, which tells work at the same time from work that leaves too little rest."""
+OVERLAP = LIMIT
+"""A column of `count_obstacles`, which tells work at the same time from work that leaves too little rest."""
 
 
 @entry
@@ -139,20 +140,22 @@ def take_turns(board: Board, clocks: Ints) -> bool:
 
 
 @entry
-def count_obstacles(board: Board, allowed: Bools, jobs: Ints, counts: Ints) -> None:
-    """For each job, how many of the allowed people who are not on it each rule keeps from it."""
+def count_obstacles(board: Board, allowed: Bools, jobs: Ints, columns: Ints, counts: Ints) -> None:
+    """For each job, how many of the allowed people who are not on it each rule keeps from it. Limits have `columns`."""
     for at in range(len(jobs)):
         job = jobs[at]
         task = board.jobs[job]
-        start = task.start if task.taken else task.release
         for person in range(len(board.people)):
             if allowed[job, person] and not board.flags[job, person] & HELD:
-                rule, low, _, retry = obstacle(board, person, job, start)
-                rule = min(rule, LIMIT)
-                if rule != FREE and first_start(board, person, job, retry) != NEVER:
-                    rule = FREE
-                if rule == REST:
-                    other = board.jobs[board.work[low]]
-                    if other.start < start + task.duration and start < other.start + other.duration:
-                        rule = OVERLAP
-                counts[at, rule] += 1
+                column, start = AWAY, task.start if task.taken else task.release
+                # Someone is away only if they are at every start, and free if they are at any.
+                while column != FREE and start <= (task.start if task.taken else task.latest):
+                    rule, low, _, retry = obstacle(board, person, job, start)
+                    if rule == FREE or column == AWAY:
+                        column = columns[rule - LIMIT] if rule >= LIMIT else rule
+                        if rule == REST:
+                            other = board.jobs[board.work[low]]
+                            if other.start < start + task.duration and start < other.start + other.duration:
+                                column = OVERLAP
+                    start = retry
+                counts[at, column] += 1

@@ -16,7 +16,7 @@ from fairsched.roster.board import (
     seat,
     unseat,
 )
-from fairsched.roster.compiling import inner
+from fairsched.roster.compiling import inlined, inner
 from fairsched.roster.filling import appeal, released_from
 
 _LONGEST_MOVE = 40
@@ -205,7 +205,7 @@ def mend(board: Board, stream: Stream, partner: int) -> None:
                 _refill(board, stream, board.journal[at, 0], board.journal[at, 2])
 
 
-@inner
+@inlined
 def insert(board: Board, stream: Stream, person: int, job: int) -> bool:
     """Put a person on a job, in place of someone else if it is full."""
     task, donor = board.jobs[job], -1
@@ -220,7 +220,7 @@ def insert(board: Board, stream: Stream, person: int, job: int) -> bool:
     return True
 
 
-@inner
+@inlined
 def retime(board: Board, stream: Stream, job: int) -> bool:
     """Move a job within its window, with all who are on it."""
     task = board.jobs[job]

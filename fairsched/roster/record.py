@@ -69,6 +69,20 @@ def keep_record(board: Board, record: Record) -> None:
 
 
 @inner
+def keep_if_better(board: Board, record: Record, rank: Floats) -> None:
+    """Keep the board if it outranks the record. Its totals are summed anew, as a proof cannot rest on their drift."""
+    tally = board.tally[0]
+    tally.log_sum = tally.weight_sum = 0.0
+    for person in range(len(board.people)):
+        who = board.people[person]
+        tally.log_sum += who.log
+        tally.weight_sum += who.weight * (who.carried + who.value > 0)
+    write_rank(board, rank)
+    if outranks(rank, record.rank):
+        keep_record(board, record)
+
+
+@inner
 def mark_stale(record: Record, job: int) -> None:
     """Note that a job has changed on the board."""
     if not record.is_stale[job]:

@@ -89,7 +89,7 @@ def _people(problem: Problem, roster: Roster) -> list[dict[str, Any]]:
 
 
 def _number(amount: float) -> int | float:
-    return int(amount) if amount.is_integer() and amount < 2**53 else amount
+    return int(amount) if amount % 1 == 0 and amount < 2**53 else amount
 
 
 def _pin_warnings(problem: Problem, rows: list[Row]) -> list[str]:

@@ -15,7 +15,9 @@ def samples() -> list[dict[str, Any]]:
     pinned = [*jobs, {"id": "v", "start": 5, "end": 9, "duration": 1, "pinned": ["a"]}]
     units = [{"id": name, "start": 0, "end": 2, "duration": 1} for name in "xyz"]
     limited = [{**person, "rules": {"max_consecutive_days": 2}} for person in people]
+    chain = [{"id": "x", "start": 0, "end": 1}, {"id": "z", "start": 0, "end": 1, "eligible": ["a"]}]
     return [
+        _request("local_search", people, chain) | {"previous": [{"id": "x", "person": "a"}]},
         _request("auto", people, pinned),
         _request("local_search", people, jobs),
         _request("local_search", limited, [{**job, "duration": None} for job in jobs]) | {"day_length": 2},

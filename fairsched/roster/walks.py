@@ -49,6 +49,8 @@ class Scale(NamedTuple):
     """One job more or less."""
     balance: float
     """Passing a job between two people who are level."""
+    prize: float
+    """One of the jobs that make up most of people's totals. It is far above `job` where a few are worth the most."""
 
 
 @once
@@ -64,9 +66,12 @@ def welfare_scale(problem: Problem, roster: Roster) -> Scale:
     if not values.any():
         values = top
     if not values.any() or not received.any():
-        return Scale(1.0, 1.0)
+        return Scale(1.0, 1.0, 1.0)
     part = float(np.clip(np.median(values[values > 0]) / np.median(received[received > 0]), 1e-6, 1))
-    return Scale(part / np.count_nonzero(received), part**2 / np.count_nonzero(received))
+    parts = problem.value_of(roster.people, roster.jobs) / np.maximum(received[roster.people], 1e-300)
+    prize = max(part, float(parts @ parts / max(parts.sum(), 1e-300)))
+    served = int(np.count_nonzero(received))
+    return Scale(part / served, part**2 / served, prize / served)
 
 
 def new_run(search: RosterSearch, aim: Aim, length: int, heat: float = 1.0, start: Roster | None = None) -> Run:
@@ -88,7 +93,7 @@ def _towards_welfare(search: RosterSearch, roster: Roster) -> tuple[list[float],
     problem = search.problem
     scale, top = welfare_scale(problem, roster), prospects(problem).top_values
     all_taken = facts(problem).free_seats[top > 0].sum() + len(problem.pins) <= len(roster.jobs)
-    hot = 1 / (scale.balance if len(problem.values) == 1 and all_taken else 0.15 * scale.job)
+    hot = 1 / (scale.balance if len(problem.values) == 1 and all_taken else 0.15 * scale.prize)
     cold = 1 / min(0.01 * scale.job, 0.1 * scale.balance)
     ties = [float(np.median(relative_weight(problem))), 0.1]
     if search.rng.random() < 0.5:

@@ -9,6 +9,7 @@ import fairsched
 from benchmarks import instances
 from benchmarks.roster import MOST_FILLABLE, sick_call, ward
 from fairsched.examples import example
+from fairsched.roster.report import _number
 from tests.helpers import assert_resumable, solved
 from tests.roster.requests import roster
 
@@ -55,21 +56,6 @@ def test_a_sick_call_changes_one_seat_where_somebody_is_free(example_result):
         assert len(report["added"]) == report["changes"]
 
 
-@pytest.mark.parametrize("links", [1, 2, 3])
-def test_a_sick_call_takes_the_shortest_chain_of_changes_in_a_large_roster(links):
-    """Each day, a job is open to its holder and the next person. Only the end of the line is free."""
-    line = [f"p{number}" for number in range(links + 2)]
-    jobs = [
-        {"id": f"{at}@{day}", "start": day, "end": day + 1, "eligible": line[at : at + 2]}
-        for day in range(80)
-        for at in range(links + 1)
-    ]
-    rows = [{"id": job["id"], "person": job["eligible"][0], "start": job["start"], "end": job["end"]} for job in jobs]
-    result = solved(sick_call(roster(len(line), jobs), rows, rows[0]), max_rounds=4)
-    assert pairs(result["report"]["dropped"]) == pairs(rows[: links + 1])
-    assert result["report"]["unfilled"] == []
-
-
 def test_a_job_with_room_to_move_stays_where_previous_had_it():
     rows = [{"id": "j0", "person": "p0", "start": 5, "end": 7}]
     assert solved(roster(1, [(0, 20, 2)], previous=rows))["schedule"] == rows
@@ -112,7 +98,7 @@ def test_carried_tags_count_as_history_does_and_weights_scale_them():
     [
         ({"min_rest": 20}, [24], "would lose rest"),
         ({"max_consecutive_days": 2}, [24, 48], "would work too many days in a row"),
-        ({"limits": [{"max_jobs": 2, "per": 100}]}, [48, 96], "would go over a limit"),
+        ({"limits": [{"max_jobs": 2, "per": 100}]}, [48, 96], "would go over a limit on jobs per period"),
     ],
 )
 @pytest.mark.parametrize("side", [1, -1])
@@ -191,6 +177,23 @@ def test_too_few_people_give_a_partial_roster_with_a_reason_for_each_gap():
     assert result["report"]["cover"] == {"required": 10, "filled": 1}
 
 
+def test_a_reason_says_which_limit_each_person_is_at():
+    limits = [{"tag": "night", "max_jobs": 0}, {"max_time": 7, "per": 24}, {"max_time": 4, "per": 12}]
+    staff = [{"id": f"p{at}", "rules": {"limits": [{"max_jobs": 9}, limit]}} for at, limit in enumerate(limits)]
+    (gap,) = solved(roster(staff, [{"id": "x", "start": 0, "end": 8, "tags": ["night"]}]))["report"]["unfilled"]
+    assert gap["reason"] == (
+        '3 people are on the roster: 1 would go over a limit on "night" jobs'
+        " and 2 would go over a limit on time per period"
+    )
+
+
+@pytest.mark.parametrize(("until", "reason"), [(1, "has other work then"), (8, "is away")])
+def test_someone_is_away_from_a_flexible_job_only_if_they_are_at_every_start(until, reason):
+    staff = [{"id": "a", "unavailable": [{"start": 0, "end": until}], "history": [{"start": 1, "end": 10}]}]
+    (gap,) = solved(roster(staff, [(0, 10, 3)]))["report"]["unfilled"]
+    assert gap["reason"] == f"1 person is on the roster: 1 {reason}"
+
+
 def test_a_pin_that_breaks_a_rule_is_kept_with_a_warning():
     staff = [{"id": "a", "unavailable": [{"start": 0, "end": 4}]}]
     result = fairsched.solve(roster(staff, [{"id": "x", "start": 0, "end": 8, "pinned": ["a"]}]))
@@ -203,6 +206,11 @@ def test_a_day_that_a_pin_already_takes_is_open_to_more_work():
     jobs = [{"id": "x", "start": 0, "end": 2, "pinned": ["a"]}, (4, 6), (12, 14)]
     result = fairsched.solve(roster(staff, jobs, rules={"max_consecutive_days": 1}, day_length=10))
     assert (result.status, pairs(result.schedule)) == ("optimal", {("x", "a"), ("j1", "a")})
+
+
+@pytest.mark.parametrize(("amount", "shown"), [(3, "3"), (3.0, "3"), (2.5, "2.5"), (1e16, "1e+16")])
+def test_the_report_shows_whole_amounts_as_integers_whatever_their_type(amount, shown):
+    assert repr(_number(amount)) == shown
 
 
 def test_part_timers_get_their_part():

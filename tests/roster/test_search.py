@@ -1,10 +1,12 @@
 """The parts of the search that tiny requests never reach, because enumeration settles those first."""
 
+import random
+
 import numpy as np
 import pytest
 from hypothesis import assume, given
 
-from benchmarks import referee
+from benchmarks import instances, referee
 from benchmarks.roster import ward
 from fairsched.roster import KIND
 from fairsched.roster.auctions import new_auction, run_auction
@@ -48,6 +50,15 @@ def test_an_auction_alone_beats_the_first_roster_on_cover_and_on_welfare():
     found = Rank(*score(search.problem, roster).rank)
     assert found.cover > first.cover
     assert referee.roster(request, KIND.present(search.problem, roster).rows) > 1.05 * np.exp(first.log_welfare)
+
+
+def test_people_give_up_a_prized_job_where_a_few_jobs_are_worth_most():
+    request, rng = instances.roster_paper(200, 20, 2), random.Random(2)
+    for person in request["people"]:
+        person["values"] = {job: int(3 * rng.paretovariate(1)) if rng.random() < 0.5 else 0 for job in person["values"]}
+        person["weight"], person["rules"] = rng.choice((1, 2, 3)), {"limits": [{"max_jobs": rng.randint(2, 6)}]}
+    proven = 678.4649
+    assert solve(request, method="local_search", max_rounds=12)["objective"] >= 0.999 * proven
 
 
 @pytest.mark.parametrize("method", ["auto", "local_search"])

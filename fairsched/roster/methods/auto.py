@@ -10,6 +10,7 @@ from fairsched.roster.methods.local_search import NAME
 from fairsched.roster.narrowing import Scope, narrowing
 from fairsched.roster.problem import Problem
 from fairsched.roster.proof import Proof, is_provable, prove
+from fairsched.roster.repairs import needs_chains, repair
 from fairsched.roster.score import Roster
 
 _EXACT = "max_nash"
@@ -36,6 +37,7 @@ def _long_proof(search: RosterSearch, proof: Proof | None) -> Proof | None:
 
 
 _stages = chain(
+    Stage(NAME, repair, needs_chains),
     Stage(NAME, first_cycle),
     Stage(_EXACT, _quick_proof, _is_small),
     Stage(NAME, improve),

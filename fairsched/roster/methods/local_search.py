@@ -9,11 +9,17 @@ from fairsched.roster.cycles import even_out, first_cycle, improve, is_uneven
 from fairsched.roster.greedy import first_roster
 from fairsched.roster.narrowing import narrowing
 from fairsched.roster.problem import Problem
+from fairsched.roster.repairs import needs_chains, repair
 from fairsched.roster.score import Roster
 
 NAME = "local_search"
 
-_cycles = chain(Stage(NAME, first_cycle), Stage(NAME, improve), Stage(NAME, even_out, is_uneven))
+_cycles = chain(
+    Stage(NAME, repair, needs_chains),
+    Stage(NAME, first_cycle),
+    Stage(NAME, improve),
+    Stage(NAME, even_out, is_uneven),
+)
 
 METHOD: Method[Problem, Roster] = Method(
     name=NAME,
