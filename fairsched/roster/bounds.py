@@ -68,6 +68,8 @@ def _seats_within_capacity(problem: Problem) -> int:
 
 def most_cover(problem: Problem, reached: int) -> int:
     """An upper bound on required seats filled. A costlier one is worked out only if `reached` is short of it."""
+    if problem.best_counts:
+        return problem.best_counts[0]
     most = _seats_within_reach(problem)
     return most if reached == most else min(most, _seats_within_capacity(problem))
 
@@ -96,7 +98,9 @@ def most_served(problem: Problem) -> int:
 
 def counts_are_best(problem: Problem, rank: Rank) -> bool:
     """Whether the levels above welfare have reached their bounds."""
-    return rank[:3] == (most_cover(problem, rank.cover), most_kept(problem), most_served(problem))
+    return rank[:3] == (
+        problem.best_counts or (most_cover(problem, rank.cover), most_kept(problem), most_served(problem))
+    )
 
 
 def best_serves_everyone(problem: Problem, rank: Rank) -> bool:
@@ -182,7 +186,7 @@ def _welfare_bound(problem: Problem, rank: Rank) -> float:
         if (_levelled, total) not in problem.derived:
             problem.derived[_levelled, total] = _levelled(problem, total)
         return float(problem.derived[_levelled, total])
-    settled = rank[:2] == (most_cover(problem, rank.cover), most_kept(problem))
+    settled = problem.best_counts or rank[:2] == (most_cover(problem, rank.cover), most_kept(problem))
     return _averaged(problem, total, max(1, rank.served if settled else int((hopes.base > 0).sum())))
 
 

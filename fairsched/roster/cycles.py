@@ -56,9 +56,15 @@ def improve(search: RosterSearch, cycle: Cycle | None) -> Cycle | None:
     if _round(search, cycle):
         return cycle
     fruitless = 0 if search.findings.rank > cycle.rank_before else cycle.fruitless + 1
-    if search.settled or fruitless == _PATIENCE:
+    if search.settled or fruitless >= _patience(search):
         return None
     return Cycle(cycle.number + 1, search.findings.rank, cycle.closing_prices, fruitless, prices=cycle.prices)
+
+
+def _patience(search: RosterSearch) -> int:
+    """Where required jobs can move, only long runs get from one good roster to another, and a solver seldom does."""
+    problem = search.problem
+    return _PATIENCE + 2 * bool((problem.flexible & problem.required).any() and not is_repair(search))
 
 
 def even_out(search: RosterSearch, run: Run | None) -> Run | None:

@@ -1,4 +1,4 @@
-"""Once all that can stay of `previous` is known to stay, the search is only about the other seats."""
+"""What is proven of the upper levels of the rank narrows the search for the lower ones."""
 
 import copy
 import dataclasses
@@ -27,16 +27,27 @@ def narrowing(step: Step) -> Step:
     def scoped(search: RosterSearch, scope: Scope | None) -> Scope | None:
         if scope is None or (not scope.narrow and _keeps_all(search)):
             scope = Scope(_keeps_all(search), None)
-        inner = search
-        if scope.narrow:
-            inner = copy.copy(search)  # Both share their findings, as pins do not change how rosters rank.
-            inner.problem = _pinned(search.problem)
-        state = step(inner, scope.state)
+        state = step(_working_on(search, _pinned(search.problem)) if scope.narrow else search, scope.state)
         if state is None and not scope.narrow and not search.settled and _keeps_all(search):
             return Scope(True, None)
         return None if state is None else Scope(scope.narrow, state)
 
     return scoped
+
+
+def with_best_counts(search: RosterSearch) -> RosterSearch:
+    """The search, knowing that no roster is ahead of its best in cover, then pairs kept, then people served."""
+    problem, key = search.problem, (with_best_counts, counts := best_rank(search)[:3])
+    if key not in problem.derived:
+        problem.derived[key] = dataclasses.replace(problem, best_counts=counts)
+    return _working_on(search, problem.derived[key])
+
+
+def _working_on(search: RosterSearch, problem: Problem) -> RosterSearch:
+    """Both searches share their findings, as rosters rank the same in both problems."""
+    inner = copy.copy(search)
+    inner.problem = problem
+    return inner
 
 
 def _keeps_all(search: RosterSearch) -> bool:

@@ -56,6 +56,8 @@ class Problem:
     previous: Ints
     previous_start: Ints
     """Where each job stood in the previous schedule, else its release."""
+    best_counts: tuple[int, int, int] | None = None
+    """The cover, pairs kept and people served of the best roster, once a solver has proven them."""
     derived: dict[Any, Any] = field(default_factory=dict, init=False)
     """The tables of `once`."""
 

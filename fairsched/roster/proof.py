@@ -18,6 +18,7 @@ from fairsched.roster.capacity import value_steps
 from fairsched.roster.facts import facts, new_board
 from fairsched.roster.greedy import completed
 from fairsched.roster.model import RosterModel, can_model
+from fairsched.roster.narrowing import with_best_counts
 from fairsched.roster.score import Roster, relative_weight, totals
 from fairsched.roster.walks import choices
 
@@ -29,8 +30,9 @@ _MOST_STEPS = 5_000
 _ALL_STEPS = 40
 _MOVABLE_CHOICE = 15
 """How many more choices one counts for if its job can move, as the solver is so much slower on those."""
-# The presolve of OR-Tools 9.15 calls some feasible models infeasible when their coefficients are as large as these.
-_SETTINGS = {"cp_model_presolve": False, "linearization_level": 2, "cp_model_probing_level": 0}
+_LARGEST_PRESOLVED = 100_000
+"""The presolve of OR-Tools 9.15 calls some feasible models infeasible when coefficients are as large as welfare's."""
+_SETTINGS = {"linearization_level": 2, "cp_model_probing_level": 0}
 
 
 @plain
@@ -66,12 +68,18 @@ def prove(search: RosterSearch, proof: Proof) -> Proof | None:
     cover, kept, people = best_rank(search)[:3]
     objective = (counts[0] * sizes[0] + counts[1]) * sizes[1] + counts[2]
     model.model.add(counts[0] >= cover)
-    outcome = _beat(search, model, objective, (cover * sizes[0] + kept) * sizes[1] + people + 1, proof)
-    proven = outcome.status in ("optimal", "infeasible")
-    return Proof(max(proof.work - outcome.solver.deterministic_time, proof.work / 2), True) if proven else None
+    least, problem = (cover * sizes[0] + kept) * sizes[1] + people + 1, search.problem
+    largest = max(sizes[0] * sizes[1], (problem.latest + problem.duration - problem.release).max(initial=0))
+    outcome = _beat(search, model, objective, least, proof, presolve=bool(largest <= _LARGEST_PRESOLVED))
+    if outcome.status not in ("optimal", "infeasible"):
+        return None
+    claim(with_best_counts(search))
+    return None if search.settled else Proof(max(proof.work - outcome.solver.deterministic_time, proof.work / 2), True)
 
 
-def _beat(search: RosterSearch, model: RosterModel, objective: Any, least: int, proof: Proof) -> cpsat.Outcome:
+def _beat(
+    search: RosterSearch, model: RosterModel, objective: Any, least: int, proof: Proof, *, presolve: bool = False
+) -> cpsat.Outcome:
     model.model.add(objective >= least)
     model.model.maximize(objective)
 
@@ -80,7 +88,7 @@ def _beat(search: RosterSearch, model: RosterModel, objective: Any, least: int, 
         submit(search, roster)
         submit(search, completed(search.problem, new_board(search.problem, roster)))
 
-    return cpsat.solve_model(search, model.model, proof.work, keep, **_SETTINGS)
+    return cpsat.solve_model(search, model.model, proof.work, keep, cp_model_presolve=presolve, **_SETTINGS)
 
 
 def _add_served(model: RosterModel) -> list[Any]:

@@ -61,6 +61,15 @@ def test_people_give_up_a_prized_job_where_a_few_jobs_are_worth_most():
     assert solve(request, method="local_search", max_rounds=12)["objective"] >= 0.999 * proven
 
 
+def test_the_bound_is_tighter_once_the_solver_has_proven_a_short_cover():
+    """Someone takes a job that is worth nothing to them, so no cheaper argument says that everyone is served."""
+    request = ward(8, 1, 1.3, tastes=True, seed=1)
+    request["people"][0]["tag_values"]["night"] = 0
+    result, unaided = (solve(request, method=method, max_rounds=8) for method in ("auto", "local_search"))
+    assert result["report"]["unfilled"]
+    assert result["bound"] < 0.99 * unaided["bound"]
+
+
 @pytest.mark.parametrize("method", ["auto", "local_search"])
 @given(seeds)
 def test_claims_hold_where_previous_is_most_of_a_good_roster(method, rng):
