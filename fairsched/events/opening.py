@@ -36,7 +36,7 @@ class _SurveyAlone:
 
     def __call__(self, problem: Problem) -> Outlook:
         fixed = held_by(problem, problem.fixed)
-        curves, (base, saturation) = survey(self.search, fixed, problem.movable, [fixed, _everywhere(problem)])
+        curves, (base, saturation) = survey(self.search, fixed, problem.movable, [fixed, everywhere(problem)])
         return Outlook(base, curves, saturation)
 
 
@@ -45,14 +45,15 @@ def outlook(search: EventSearch) -> Outlook:
     return search.cached(_SurveyAlone(search))
 
 
-def _everywhere(problem: Problem) -> Ints:
+def everywhere(problem: Problem) -> Ints:
+    """Every event at all of its times, as the kernels take them."""
     held = [np.zeros((0, 3), np.int64)]
     for audience in set(problem.audiences.tolist()):
         events = np.flatnonzero(problem.audiences == audience)
         spans = union(np.concatenate([problem.allowed[event] + (0, problem.durations[event] - 1) for event in events]))
         held.append(np.column_stack((spans, np.full(len(spans), audience))))
-    everywhere = np.concatenate(held)
-    return everywhere[everywhere[:, 0].argsort(kind="stable")]
+    rows = np.concatenate(held)
+    return rows[rows[:, 0].argsort(kind="stable")]
 
 
 def begin(search: EventSearch, _state: None = None) -> None:
@@ -68,11 +69,15 @@ def begin(search: EventSearch, _state: None = None) -> None:
     view = outlook(search)
     if not _offer_whole(search, view.curves):
         return
-    peaks = (
+    prove(search, min(view.base + sum_of_peaks(problem, view), view.saturation))
+
+
+def sum_of_peaks(problem: Problem, view: Outlook) -> float:
+    """What the movable events would add if each had its best start, and the others were not there."""
+    return math.fsum(
         len(group) * view.curves[problem.shape(group[0])].best(free_starts(problem, group[0], problem.fixed))[0]
         for group in problem.twins
     )
-    prove(search, min(view.base + math.fsum(peaks), view.saturation))
 
 
 def _offer_whole(search: EventSearch, curves: dict[Shape, Curve]) -> bool:

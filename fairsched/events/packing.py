@@ -38,7 +38,7 @@ def refute_alone(search: EventSearch) -> bool:
             pin = "" if terms.pin is None else f" from its pinned start, {problem.clock.time(terms.pin)},"
             needs = problem.clock.describe(terms.duration)
             search.prove_infeasible(
-                f"event {show(name)} needs {needs}{pin} unbroken within {limits}, which is not there", [name]
+                f"event {show(name)} needs {needs}{pin} unbroken within {limits}, but there is no such time", [name]
             )
             return True
     return False

@@ -1,6 +1,7 @@
 """People as the kernels see them: free time cut into segments, and tasks as ranges of segments."""
 
 import dataclasses
+from typing import NamedTuple
 
 import numpy as np
 
@@ -77,6 +78,22 @@ def in_stretches(people: People) -> People:
     edges = np.flatnonzero((opened - closed).cumsum() == 0)
     owners = people.rows[:, PERSON].repeat(people.rows[:, LAST_SEGMENT] - people.rows[:, FIRST_SEGMENT])
     return dataclasses.replace(people, rows=_rows(edges, people.tasks, owners[edges[:-1]]))
+
+
+class Stretches(NamedTuple):
+    """Each stretch as a person of its own, and the person whose stretch it is."""
+
+    people: People
+    owners: Ints
+
+
+def apart(people: People) -> Stretches:
+    """Whole people as their stretches, for the kernels to tell apart."""
+    rows = in_stretches(people).rows
+    owners = rows[:, PERSON].copy()
+    rows[:, PERSON] = np.arange(len(rows))
+    invited, weights = people.invited[owners], people.weights[owners]
+    return Stretches(dataclasses.replace(people, rows=rows, invited=invited, weights=weights), owners)
 
 
 def row_spans(people: People) -> Ints:

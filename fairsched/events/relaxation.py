@@ -5,15 +5,15 @@ few of them differ, and Lagrangian relaxation bounds it otherwise.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from fairsched.core.arrays import Floats, Ints
 from fairsched.core.kernels import kernel
-from fairsched.events.opening import Outlook, offer, outlook, prove
-from fairsched.events.placing import free_starts
+from fairsched.events.opening import Outlook, offer, outlook, prove, sum_of_peaks
+from fairsched.events.placing import free_starts, shiftable
 from fairsched.events.problem import Problem
 from fairsched.events.survey import EventSearch
 from fairsched.events.timeline import contains, union
@@ -123,20 +123,31 @@ def starts_of(problem: Problem, placements: list[tuple[int, int]]) -> Ints:
 
 def relax(search: EventSearch, _state: None = None) -> None:
     """Prove the relaxation's bound, and offer its optimum where that is found."""
-    problem, view = search.problem, outlook(search)
-    if problem.allow_overlap:  # Each event then takes its own best start, which is the opening's bound.
-        return
+    assert search.best is not None
+    bound, starts = solve_relaxation(search.problem, outlook(search), search.best.attendance)
+    if math.isfinite(bound):
+        prove(search, bound)
+    if starts is not None:
+        offer(search, starts)
+
+
+def solve_relaxation(problem: Problem, view: Outlook, reached: float) -> tuple[float, Ints | None]:
+    """A limit on the outlook's value of any schedule, infinite if that is too much work, and any that meets it."""
+    if problem.allow_overlap:
+        if len(problem.movable) < len(problem.terms) or not shiftable(problem):
+            return view.base + sum_of_peaks(problem, view), None
+        # Overlapping gains nothing here, so the limit for events that stay apart holds.
+        problem = replace(problem, request=problem.request.model_copy(update={"allow_overlap": False}))
     unit, states = coarsest_unit(problem, view), state_count(problem)
     count = start_count(problem, unit)
     if states <= MOST_STATES and states * count <= MOST_CELLS:
         grid = make_grid(problem, view, unit)
         after = grid.best_after()
-        prove(search, view.base + after[grid.everything, 0])
-        offer(search, starts_of(problem, _trace_back(grid, after)))
-    elif len(problem.twins) * count <= MOST_CELLS:
-        assert search.best is not None
-        bound = _priced_bound(make_grid(problem, view, unit), search.best.attendance - view.base)
-        prove(search, view.base + bound + 1e-10 * problem.ceiling)
+        return view.base + after[grid.everything, 0], starts_of(problem, _trace_back(grid, after))
+    if len(problem.twins) * count > MOST_CELLS:
+        return math.inf, None
+    bound = _priced_bound(make_grid(problem, view, unit), reached - view.base)
+    return view.base + bound + 1e-10 * problem.ceiling, None
 
 
 def _trace_back(grid: Grid, after: Floats) -> list[tuple[int, int]]:

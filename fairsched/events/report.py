@@ -10,12 +10,11 @@ from fairsched.core.arrays import Ints
 from fairsched.core.kind import Presentation
 from fairsched.core.timetext import DAY
 from fairsched.events.curves import Curve
-from fairsched.events.placing import clear_of, free_starts
 from fairsched.events.plans import overbooking_warnings, personal_plan
 from fairsched.events.problem import Problem, Schedule
 from fairsched.events.review import Reply, Review, replies_to, review_of
 from fairsched.events.survey import combine
-from fairsched.events.timeline import as_spans, intersection, paired
+from fairsched.events.timeline import as_spans, complement, intersection, paired, starts_inside, without
 from fairsched.events.turnout import MOST_ABSENT_LISTED, REASONS, Turnout
 
 _ALTERNATIVES = 3
@@ -28,11 +27,15 @@ def present(problem: Problem, schedule: Schedule) -> Presentation:
     starts, review = schedule.starts, review_of(problem, schedule.starts)
     replies = replies_to(problem, review)
     curves = _curves_of_alternatives(problem, review, replies)
+    taken = as_spans(()) if problem.allow_overlap else paired(starts, starts + problem.durations)
+    gaps = complement(taken)
     events = [
         {
             "id": name,
             **_audience(problem, event, [reply.turnouts[event] for reply in replies]),
-            "alternatives": _alternatives(problem, event, starts, curves[event]) if event in curves else [],
+            "alternatives": _alternatives(problem, event, starts[event], gaps, curves[event])
+            if event in curves
+            else [],
         }
         for event, name in enumerate(problem.events.ids)
     ]
@@ -74,12 +77,12 @@ def _curves_of_alternatives(problem: Problem, review: Review, replies: list[Repl
     return {event: surveys[at % len(surveys)].curves[problem.shape(event)] for at, event in enumerate(problem.movable)}
 
 
-def _alternatives(problem: Problem, event: int, starts: Ints, curve: Curve) -> list[dict[str, Any]]:
-    """The best times that overlap neither the event's own nor each other, with what it would add there."""
-    spans, start, duration = free_starts(problem, event, starts), starts[event], problem.terms[event].duration
-    found = []
+def _alternatives(problem: Problem, event: int, start: int, gaps: Ints, curve: Curve) -> list[dict[str, Any]]:
+    """The best times in `gaps` that overlap neither the event's own nor each other, with what it would add there."""
+    duration, found = problem.terms[event].duration, []
+    spans = intersection(problem.allowed[event], starts_inside(gaps, duration))
     for _ in range(_ALTERNATIVES):
-        if not len(spans := clear_of(spans, duration, np.array([start]), np.array([start + duration]))):
+        if not len(spans := without(spans, start - duration + 1, start + duration)):
             break
         gain, start = curve.best(spans)
         found.append({**_times(problem, event, start), "attendance": problem.amount(max(gain, 0.0))})

@@ -42,6 +42,15 @@ def intersection(these: Ints, those: Ints) -> Ints:
     return paired(np.maximum(left[:, 0], right[:, 0]), np.minimum(left[:, 1], right[:, 1]))
 
 
+def without(spans: Ints, start: int, end: int) -> Ints:
+    """Sorted, disjoint `spans` less the slots of `[start, end)`."""
+    first, last = spans[:, 1].searchsorted(start, "right"), spans[:, 0].searchsorted(end)
+    if first >= last:
+        return spans
+    rests = [span for span in ((spans[first, 0], start), (end, spans[last - 1, 1])) if span[0] < span[1]]
+    return np.concatenate((spans[:first], as_spans(rests), spans[last:]))
+
+
 def starts_inside(spans: Ints, duration: int) -> Ints:
     """The starts at which something of that duration lies inside one of `spans`."""
     return paired(spans[:, 0], spans[:, 1] - duration + 1)

@@ -1,4 +1,5 @@
-"""The best schedule, with a proof, by the branch and bound of `branching`. Annealing gives it a schedule to beat.
+"""The best schedule, with a proof, by the branch and bound of `branching`. Annealing gives it a schedule to beat,
+and a request with few people goes to `program` first.
 
 The problem is NP-hard (Li, Li, Li and Zhang, Theorem 1), and the time can grow exponentially with the events.
 """
@@ -7,6 +8,7 @@ import math
 
 from fairsched.core.chain import Stage, Step, chain
 from fairsched.core.kind import Method
+from fairsched.events import program
 from fairsched.events.branching import Tree, grow, plant, too_large
 from fairsched.events.methods.local_search import cool
 from fairsched.events.opening import begin
@@ -34,6 +36,10 @@ METHOD = Method(
     guarantee="the best attendance",
     running_time="exponential in the number of events at worst",
     source="branch and bound, with bounds from submodularity",
-    step=chain(*(Stage(NAME, step) for step in (begin, relax, attempt(0.002), cool, attempt(math.inf)))),
+    step=chain(
+        *(Stage(NAME, step) for step in (begin, relax, attempt(0.002), cool)),
+        program.stage(NAME, 0.1),
+        Stage(NAME, attempt(math.inf)),
+    ),
     refusal=too_large,
 )

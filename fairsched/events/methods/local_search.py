@@ -34,6 +34,7 @@ _GROWTH = 1.5
 """Of the sample and of the number of moves, from one cooling to the next."""
 _SHARE_OF_BUDGET = 0.5
 _PATIENCE = 3
+_FIRST_SLOW_COOLING = 6
 _HOT, _WARM, _COLD = 0.015, 0.004, 0.0004
 """Temperatures, as shares of an event's mean attendance. Coolings start hot and warm in turn."""
 
@@ -75,6 +76,11 @@ def cool(search: EventSearch, cooling: Cooling | None) -> Cooling | None:
     if search.settled or failures == _PATIENCE or cooling.work_left < cooling.work / 2:
         return None
     return _plan(search, cooling.number + 1, failures, cooling.work_left)
+
+
+def cool_slowly(search: EventSearch, cooling: Cooling | None) -> Cooling | None:
+    """One round of a second series, which begins with a long cooling."""
+    return cool(search, cooling or _plan(search, _FIRST_SLOW_COOLING, 0, _SHARE_OF_BUDGET * spare_work(search) / 2))
 
 
 def _stand_in(search: EventSearch, cooling: Cooling) -> tuple[Programme, Crowd]:
