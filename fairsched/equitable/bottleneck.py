@@ -12,12 +12,12 @@ from fairsched.core.errors import counted, listed
 from fairsched.core.search import Search
 from fairsched.core.state import plain
 from fairsched.equitable import interval_model
-from fairsched.equitable.bounds import counting_bound, price_bound
+from fairsched.equitable.bounds import counting_bound, price_bound, rounded_down
 from fairsched.equitable.filling import topped_up
 from fairsched.equitable.flow import augment, has_unit_jobs
 from fairsched.equitable.level import LevelSearch, bound_of, level_of
 from fairsched.equitable.problem import Problem
-from fairsched.equitable.relaxation import first_plan, relax
+from fairsched.equitable.relaxation import first_plan, job_shares, relax
 
 _JOBS_A_ROUND = 300_000
 _JOBS_IN_ALL = 2_400_000
@@ -38,6 +38,8 @@ class Bottleneck:
     """How many clients the next trial leaves out; 0 before the first."""
     position: int = 0
     spent: int = 0
+    shortage: str = ""
+    """A sentence with figures, once the set is final."""
 
 
 def whole_request(problem: Problem, wanted: int) -> Bottleneck:
@@ -55,7 +57,9 @@ def narrow(search: LevelSearch, wanted: int, bottleneck: Bottleneck) -> None:
     if bottleneck.group == 0:
         on_time = first_plan(problem, search.cached(relax)).on_time
         bottleneck.clients = np.lexsort((problem.mean_duration, -on_time))
-        bottleneck.group = max(1, problem.clients // 2)
+        if (crowd := _smallest_crowd(problem, wanted)) is not None:
+            bottleneck.clients = crowd
+        bottleneck.group = max(1, len(bottleneck.clients) // 2)
     while bottleneck.spent < round_ends and not bottleneck.final:
         clients, position = bottleneck.clients, bottleneck.position
         others = np.delete(clients, slice(position, position + bottleneck.group))
@@ -69,6 +73,7 @@ def narrow(search: LevelSearch, wanted: int, bottleneck: Bottleneck) -> None:
         bottleneck.final = bottleneck.group == 0 or bottleneck.spent >= _JOBS_IN_ALL
     if bottleneck.final:
         bottleneck.days = _crowded_days(_search_of(search, bottleneck.clients))
+        bottleneck.shortage = _shortage(problem.only(bottleneck.clients), wanted)
 
 
 def describe(problem: Problem, wanted: int, bottleneck: Bottleneck) -> tuple[str, list[str]]:
@@ -82,7 +87,37 @@ def describe(problem: Problem, wanted: int, bottleneck: Bottleneck) -> tuple[str
         cause = f"{listed(clients)} has no job that can be on time {on_days}"
     else:
         cause = f"{listed(clients)} cannot all be on time on {counted(wanted, 'day')}, for want of room {on_days}"
-    return f"Level {wanted} is out of reach: {cause}.", [*clients, *days]
+    return f"Level {wanted} is out of reach: {cause}.{bottleneck.shortage}", [*clients, *days]
+
+
+def _smallest_crowd(problem: Problem, wanted: int) -> Ints | None:
+    """The fewest clients who have no day to spare and overfill the start of one day, shortest job first."""
+    if problem.release.any():
+        return None
+    needed = problem.duration * (problem.runnable.sum(axis=0) == wanted)
+    work, due = (np.take_along_axis(table, problem.by_deadline, axis=1) for table in (needed, problem.deadline))
+    overfull = work.cumsum(axis=1, dtype=float) > due * (problem.machines[:, None] * (1 + 1e-8))
+    if not overfull.any():
+        return None
+    sizes = np.where(overfull, (work > 0).cumsum(axis=1), problem.clients + 1)
+    day, last = divmod(int(sizes.argmin()), problem.clients)
+    crowd: Ints = problem.by_deadline[day, : last + 1][work[day, : last + 1] > 0]
+    return crowd.take(needed[day, crowd].argsort(kind="stable"))
+
+
+def _shortage(problem: Problem, wanted: int) -> str:
+    """By how much the clients ask for too much, where counting their time or their jobs shows it."""
+    shortest = np.sort(np.where(problem.runnable, problem.duration, problem.duration.max()), axis=0)[:wanted]
+    need = int(shortest.sum(dtype=object))
+    opening = np.where(problem.runnable, problem.release, problem.closing[:, None]).min(axis=1)
+    room = int(((problem.closing - opening).astype(object) * problem.machines).sum())
+    if need > room and not has_unit_jobs(problem):
+        need_text, room_text = (problem.clock.describe(grains * problem.grain) for grains in (need, room))
+        return f" That takes at least {need_text} of work, and there is room for {room_text} at most."
+    most = rounded_down(job_shares(relax(problem), np.ones(problem.clients)).sum())
+    if most < wanted * problem.clients:
+        return f" That takes {wanted * problem.clients:,} on-time jobs, and there is room for {most:,} at most."
+    return ""
 
 
 def _search_of(search: LevelSearch, clients: Ints) -> LevelSearch:

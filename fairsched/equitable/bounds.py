@@ -8,7 +8,7 @@ from fairsched.core.arrays import Floats
 from fairsched.core.state import plain
 from fairsched.equitable.level import LevelSearch, bound_of, is_open
 from fairsched.equitable.problem import Problem
-from fairsched.equitable.relaxation import best_shares, relax
+from fairsched.equitable.relaxation import job_shares, relax
 
 _MARGIN = 1 + 1e-8
 """Covers the rounding in sums of up to ten million positive floats."""
@@ -53,7 +53,7 @@ def price_bound(search: LevelSearch, pricing: Pricing | None) -> Pricing | None:
     most_tries = min(_MOST_TRIES, search.budget * _JOBS_A_SECOND_OF_BUDGET / max(problem.jobs, 1))
     for _ in range(1 + _JOBS_A_ROUND // max(problem.jobs, 1)):
         prices = np.exp(np.maximum(pricing.log_prices - pricing.log_prices.max(), -200))
-        shares = best_shares(search.cached(relax), prices)
+        shares = job_shares(search.cached(relax), prices).sum(axis=0)
         mean = float((prices * shares).sum() / prices.sum())
         search.prove_bound(rounded_down(mean))
         pricing.lowest.append(min([mean, *pricing.lowest[-1:]]))

@@ -18,6 +18,8 @@ SHORTLIST = 16
 """The most newcomers, and the most leavers, in a move. A subset of them has to fit the bits of an integer."""
 MOST_STATES = 256
 _NOISE = 0.5
+_WOBBLE = 0.1
+"""Where the order matters, worths are off by up to this share, so that a move can lose a little."""
 _NOWHERE = 2**62
 
 
@@ -87,8 +89,10 @@ def sweep(tables: Tables, board: Board, aim: Aim, desk: Desk, lanes: Ints, most_
     counts = np.zeros(2, np.int64)
     for lane in lanes:
         day, machine = tables.lanes[lane, 0], tables.lanes[lane, 1]
-        length = _appraise(tables, board, aim, desk, day, machine)
-        _obey_precedences(tables, board, aim, desk, day, machine, stream)
+        length = appraise(tables, board, aim, desk, day, machine)
+        for job in range(len(board.on_time) if aim.target > 0 and not tables.by_deadline[day] else 0):
+            desk.worth[job] *= 1 + _WOBBLE * (2 * uniform(stream) - 1)
+        obey_precedences(tables, board, aim, desk, day, machine, stream)
         size = _line_up(desk, length, _shortlist_jobs(tables, board, aim, desk, day, length, stream))
         counts[0] += 1
         if size > length or not aim.only_add:
@@ -108,7 +112,7 @@ def _all_reach(on_time: Ints, target: int) -> bool:
 
 
 @kernel
-def _appraise(tables: Tables, board: Board, aim: Aim, desk: Desk, day: int, machine: int) -> int:
+def appraise(tables: Tables, board: Board, aim: Aim, desk: Desk, day: int, machine: int) -> int:
     """Put the day's jobs on the desk, and give the length of the machine's sequence."""
     length = 0
     for job in range(len(board.on_time)):
@@ -125,7 +129,7 @@ def _appraise(tables: Tables, board: Board, aim: Aim, desk: Desk, day: int, mach
 
 
 @kernel
-def _obey_precedences(tables: Tables, board: Board, aim: Aim, desk: Desk, day: int, own: int, stream: Stream) -> None:
+def obey_precedences(tables: Tables, board: Board, aim: Aim, desk: Desk, day: int, own: int, stream: Stream) -> None:
     """Pin the jobs that others wait for, narrow windows, and pass a waiting job's needs on to its predecessors."""
     machine, start, duration = board.machine[day], board.start[day], tables.duration[day]
     previous, considered = -1, True
@@ -161,7 +165,7 @@ def _shortlist_jobs(tables: Tables, board: Board, aim: Aim, desk: Desk, day: int
     """Mark the optional jobs. Leave the newcomers in the shortlist, each with its key and slot, and count them."""
     duration = tables.duration[day]
     by_deadline = tables.by_deadline[day] or (not aim.only_add and uniform(stream) < 0.5)
-    _mark_sequence(duration, board.start[day], desk, length, by_deadline)
+    mark_sequence(duration, board.start[day], desk, length, by_deadline)
     first, last, count = 0, length, 0
     if not aim.only_add:
         if length > SHORTLIST and uniform(stream) < 0.5:
@@ -186,7 +190,8 @@ def _shortlist_jobs(tables: Tables, board: Board, aim: Aim, desk: Desk, day: int
 
 
 @kernel
-def _mark_sequence(duration: Ints, start: Ints, desk: Desk, length: int, by_deadline: bool) -> None:
+def mark_sequence(duration: Ints, start: Ints, desk: Desk, length: int, by_deadline: bool) -> None:
+    """Set the desk's `marks` and `latest`."""
     due = desk.latest[length] = _NOWHERE
     for position in range(length - 1, -1, -1):
         job = desk.sequence[position]

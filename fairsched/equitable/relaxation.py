@@ -42,10 +42,12 @@ def relax(problem: Problem) -> Relaxation:
     return Relaxation(problem.duration, problem.deadline, problem.by_deadline, problem.machines, wave, releases, size)
 
 
-def best_shares(relaxation: Relaxation, prices: Floats) -> Floats:
-    """Each client's on-time days, in fractions, when every day serves the jobs with the highest total price."""
-    shares = np.zeros(len(prices))
-    _add_shares(relaxation, prices, shares, np.zeros(len(prices)), np.zeros(len(prices), np.int64))
+def job_shares(relaxation: Relaxation, worth: Floats) -> Floats:
+    """The part of each job that runs when every day serves the most worth. That is one row for all days, or a table."""
+    rates = worth / np.maximum(relaxation.duration, 1)
+    kept = np.zeros_like(relaxation.duration)
+    _keep_dearest_daily(relaxation, rates, kept)
+    shares: Floats = kept * (worth > 0) / np.maximum(relaxation.duration, 1)
     return shares
 
 
@@ -61,14 +63,9 @@ def first_plan(problem: Problem, relaxation: Relaxation) -> Plan:
 
 
 @kernel
-def _add_shares(relaxation: Relaxation, prices: Floats, shares: Floats, rate: Floats, kept: Ints) -> None:
-    for day in range(len(relaxation.duration)):
-        duration = relaxation.duration[day]
-        for client in range(len(prices)):
-            rate[client] = prices[client] / max(duration[client], 1)
-        _keep_dearest(relaxation, day, rate, kept)
-        for client in range(len(prices)):
-            shares[client] += kept[client] / max(duration[client], 1)
+def _keep_dearest_daily(relaxation: Relaxation, rates: Floats, kept: Ints) -> None:
+    for day in range(len(rates)):
+        _keep_dearest(relaxation, day, rates[day], kept[day])
 
 
 @kernel
@@ -82,7 +79,7 @@ def _keep_dearest(relaxation: Relaxation, day: int, rate: Floats, kept: Ints) ->
         deadline, own = relaxation.deadline[day, job], relaxation.wave[day, job]
         if kept[job] == 0 or deadline > _UNLIMITED // machines:
             continue
-        _push(heaps[own], sizes[own], job, rate)
+        push(heaps[own], sizes[own], job, rate)
         sizes[own] += 1
         loads[own] += kept[job]
         load = 0
@@ -98,7 +95,7 @@ def _keep_dearest(relaxation: Relaxation, day: int, rate: Floats, kept: Ints) ->
                 load -= cut
                 if kept[loser] == 0:
                     sizes[cheapest] -= 1
-                    _drop_top(heaps[cheapest], sizes[cheapest], rate)
+                    drop_top(heaps[cheapest], sizes[cheapest], rate)
 
 
 @kernel
@@ -111,7 +108,8 @@ def _cheapest_wave(heaps: Ints, sizes: Ints, first: int, rate: Floats) -> int:
 
 
 @kernel
-def _push(heap: Ints, at: int, job: int, rate: Floats) -> None:
+def push(heap: Ints, at: int, job: int, rate: Floats) -> None:
+    """Add a job to a heap of `at` jobs, which has the lowest `rate` on top."""
     while at > 0 and rate[heap[(at - 1) // 2]] > rate[job]:
         heap[at] = heap[(at - 1) // 2]
         at = (at - 1) // 2
@@ -119,7 +117,8 @@ def _push(heap: Ints, at: int, job: int, rate: Floats) -> None:
 
 
 @kernel
-def _drop_top(heap: Ints, new_size: int, rate: Floats) -> None:
+def drop_top(heap: Ints, new_size: int, rate: Floats) -> None:
+    """Take the top job off such a heap."""
     job, at = heap[new_size], 0
     while 2 * at + 1 < new_size:
         child = 2 * at + 1
@@ -178,6 +177,6 @@ def _dispatch(
             arc -= 1
         if begin + duration[job] <= relaxation.deadline[day, job]:
             machine[job], start[job] = chosen, begin
-            _drop_top(queue, machines - 1, free_at)
+            drop_top(queue, machines - 1, free_at)
             free_at[chosen] = begin + duration[job]
-            _push(queue, machines - 1, chosen, free_at)
+            push(queue, machines - 1, chosen, free_at)

@@ -4,21 +4,26 @@ import numpy as np
 
 from fairsched.core.arrays import Int32s, Ints
 from fairsched.core.randomness import new_stream
+from fairsched.equitable.forcing import force, new_draft
 from fairsched.equitable.level import LevelSearch
 from fairsched.equitable.moves import MOST_STATES, SHORTLIST, Aim, Board, Desk, Tables, sweep
 from fairsched.equitable.plan import Plan
 from fairsched.equitable.problem import Problem
+from fairsched.equitable.shuffling import shuffle
 
 _WORK_A_ROUND = 30_000_000
 """Steps of the kernels, each a few nanoseconds."""
 _WORK_AROUND_A_SWEEP = 10_000
+_MOST_CELLS_TO_SHAKE = 1_000_000
+_LONGEST_DAY_TO_FORCE = 2**53
+"""Jobs are sorted by due times in floats, which have to tell a job from its predecessor."""
 
 
 class Replanner:
     """Sweeps over the machines of all days, within one round's work. It changes `plan` in place."""
 
     def __init__(self, search: LevelSearch, plan: Plan) -> None:
-        self.plan = plan
+        self.plan, self._problem = plan, search.problem
         self._tables = search.cached(_tables)
         self._board = Board(plan.machine, plan.start, _positions(plan), plan.on_time)
         self._desk = _desk(search.problem.clients)
@@ -37,6 +42,15 @@ class Replanner:
     def all_lanes(self) -> Ints:
         """Every machine of every day, in a random order."""
         return self._rng.permutation(len(self._tables.lanes))
+
+    def shake(self, aim: Aim) -> None:
+        """The moves that sweeps lack: jobs change places, and jobs come in with all their predecessors."""
+        if self._tables.by_deadline.all() or self._problem.clients * len(self._tables.lanes) > _MOST_CELLS_TO_SHAKE:
+            return
+        shuffle(self._tables, self._board, aim, self._desk, self._stream)
+        draft, machines = new_draft(self._problem.clients), self._problem.machines
+        if self._problem.closing.max() <= _LONGEST_DAY_TO_FORCE:
+            self._desk.work[0] += force(self._tables, machines, self._board, aim, draft, self._stream)
 
     def sweep(self, aim: Aim, lanes: Ints) -> tuple[Ints, bool]:
         """Replan these lanes. Give those that are still to do, and tell whether any gained."""

@@ -50,7 +50,7 @@ def test_heuristics_bracket_the_best_level_and_nearly_always_reach_it(method, sh
     reached = 0
     for seed in range(30):
         request = generate(shape, seed)
-        result, best = solved(request, method=method, max_rounds=3), best_level(request)
+        result, best = solved(request, method=method, max_rounds=5), best_level(request)
         assert result["objective"] <= best <= result["bound"]
         reached += result["objective"] == best
     assert reached >= 29

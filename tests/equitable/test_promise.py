@@ -42,7 +42,8 @@ def test_the_conflict_names_only_the_clients_and_days_that_are_short_of_room():
     request = {"kind": "equitable", "days": 4, "clients": [*others[:5], *early, *others[5:]], "k": 3}
     assert solved(request)["conflict"] == {
         "message": 'Level 3 is out of reach: "ana" and "bo" cannot all be on time on 3 days, for want of room on days '
-        '"1", "2" and "3". The best that can be had is level 2.',
+        '"1", "2" and "3". That takes 6 on-time jobs, and there is room for 5 at most. '
+        "The best that can be had is level 2.",
         "ids": ["ana", "bo", "1", "2", "3"],
     }
     assert_resumable(request)
@@ -68,3 +69,21 @@ def test_a_run_that_is_cut_short_gives_the_range_of_levels():
     result = solved({**generate("everything", 1, clients=40, days=12), "k": 12}, max_rounds=1)
     assert result["status"] == "infeasible"
     assert result["conflict"]["message"].endswith(f"can be had, and none above {result['bound']}.")
+
+
+def test_a_promise_of_every_day_is_refuted_by_the_few_clients_who_overfill_one_morning():
+    clients = [{"id": f"c{at}", "duration": 3 + at % 5, "deadline": [200, 200, 200]} for at in range(60)]
+    for at in (5, 20, 35):
+        clients[at]["deadline"][1] = 8
+    assert solved({"kind": "equitable", "days": 3, "clients": clients, "k": 3})["conflict"]["ids"][:4] == [
+        "c5",
+        "c20",
+        "c35",
+        "2",
+    ]
+
+
+def test_an_overloaded_request_says_how_much_room_is_lacking():
+    conflict = solved({**packing([5, 5, 4], 10, 4), "k": 3})["conflict"]
+    assert conflict["ids"] == ["c0", "c1", "c2", "1", "2", "3", "4"]
+    assert "That takes at least 42 slots of work, and there is room for 40 slots at most." in conflict["message"]

@@ -31,6 +31,7 @@ from fairsched.equitable.methods import (
 from fairsched.equitable.plan import Plan
 from fairsched.equitable.problem import Problem
 from fairsched.equitable.promise import promising
+from fairsched.equitable.tolls import toll_bound
 
 _SHORT_PATIENCE = 40
 _PATIENCE = 1500
@@ -110,6 +111,8 @@ _STAGES = (
     *_pattern_programs(early=True),
     _suited(column_generation.METHOD, _DIVE, _is_cutting_stock),
     _suited(local_search.METHOD, price_bound),
+    _suited(local_search.METHOD, toll_bound(timed=False)),
+    _suited(local_search.METHOD, toll_bound(timed=True)),
     _suited(spread.METHOD, spread.spread, lambda search: search.problem.jobs <= _MOST_JOBS_TO_SPREAD),
     _suited(local_search.METHOD, local_search.climbing(_SHORT_PATIENCE)),
     _FILL_MEANWHILE,

@@ -1,8 +1,9 @@
 """Local search with prices, for any request.
 
 It aims at a level above the best so far, and replans one machine of one day at a time (see `moves`). After each
-sweep, the price of a client who is short goes up and that of one with days to spare goes down, until a plan suits
-everyone or the shortfall no longer shrinks. It has no guarantee. A move takes O(clients + precedences) time.
+sweep come the moves of `shuffling` and `forcing`. Then the price of a client who is short goes up and that of one
+with days to spare goes down, until a plan suits everyone or the shortfall no longer shrinks. It has no
+guarantee. A move takes O(clients + precedences) time.
 """
 
 import math
@@ -16,10 +17,11 @@ from fairsched.core.state import plain
 from fairsched.equitable.beginning import from_greedy
 from fairsched.equitable.bounds import price_bound
 from fairsched.equitable.filling import topped_up
-from fairsched.equitable.level import LevelSearch, goal_of, level_of
+from fairsched.equitable.level import LevelSearch, goal_of, is_open, level_of
 from fairsched.equitable.moves import Aim
 from fairsched.equitable.plan import Plan
 from fairsched.equitable.replanning import Replanner
+from fairsched.equitable.tolls import toll_bound
 
 _PATIENCE = 3000
 _PATIENCE_FOR_A_LEAP = 10
@@ -38,7 +40,7 @@ class Climb:
     lanes: Ints
     """What is left of the current sweep."""
     ceiling: int
-    """Higher targets have been given up."""
+    """Higher targets have been given up, and are reached only a level at a time."""
     target: int = 0
     least_shortfall: float = math.inf
     idle_sweeps: int = 0
@@ -51,19 +53,19 @@ def climbing(patience: int) -> Step:
         assert search.best is not None
         replanner = Replanner(search, climb.plan if climb else search.best.copy())
         climb = climb or Climb(replanner.plan, search.problem.mean_duration, replanner.all_lanes(), goal_of(search))
-        level, found = level_of(search), None
-        while level < climb.ceiling and not replanner.spent:
-            if not level < climb.target <= climb.ceiling:
+        level, goal, found, stuck = level_of(search), goal_of(search), None, False
+        while level < goal and not stuck and not replanner.spent:
+            if not level < climb.target <= max(climb.ceiling, level + 1):
                 climb.target = level + max(1, (climb.ceiling - level) // 4)
                 climb.least_shortfall, climb.idle_sweeps = math.inf, 0
             _sweep(replanner, climb, search.problem.mean_duration)
             if replanner.on_time.min() > level:
                 level, found = int(replanner.on_time.min()), climb.plan.copy()
             elif climb.idle_sweeps > (patience if climb.target == level + 1 else _PATIENCE_FOR_A_LEAP):
-                climb.ceiling = climb.target - 1
+                climb.ceiling, stuck = climb.target - 1, climb.target == level + 1
         if found is not None:
             search.offer(topped_up(search, found))
-        return climb if level_of(search) < climb.ceiling else None
+        return climb if is_open(search) and not stuck else None
 
     return step
 
@@ -74,6 +76,8 @@ def _sweep(replanner: Replanner, climb: Climb, mean_duration: Floats) -> None:
     climb.lanes, _ = replanner.sweep(aim, climb.lanes)
     if len(climb.lanes):
         return
+    if replanner.on_time.min() < climb.target:
+        replanner.shake(aim)
     lacking = climb.target - replanner.on_time
     rates = climb.prices / mean_duration * (1 + _PRICE_STEP) ** np.sign(lacking)
     climb.prices = np.maximum(rates / rates.max(), 1 / _PRICE_RANGE) * mean_duration
@@ -88,5 +92,5 @@ METHOD = Method(
     guarantee="none, but it gives a bound",
     running_time="O(clients + precedences) a move",
     source="ours",
-    step=from_greedy(price_bound, climbing(_PATIENCE)),
+    step=from_greedy(price_bound, toll_bound(timed=False), toll_bound(timed=True), climbing(_PATIENCE)),
 )

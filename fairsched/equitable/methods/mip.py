@@ -10,6 +10,7 @@ from fairsched.equitable.beginning import from_greedy
 from fairsched.equitable.bounds import price_bound
 from fairsched.equitable.level import LevelSearch, is_open, level_of
 from fairsched.equitable.problem import Problem
+from fairsched.equitable.tolls import toll_bound
 
 _MOST_JOBS = 200_000
 _FIRST_WORK = 0.5
@@ -36,6 +37,6 @@ METHOD = Method(
     guarantee="exact",
     running_time="exponential at worst",
     source="ours",
-    step=from_greedy(price_bound, solve_program),
+    step=from_greedy(price_bound, toll_bound(timed=False), toll_bound(timed=True), solve_program),
     refusal=_refusal,
 )
