@@ -24,6 +24,8 @@ _FIRST_RUNS = 128
 _RUNS_FOR_EACH_TRY = 16
 _RUNS_IN_A_ROUND = 2048
 _PATIENCE_IN_A_SECOND = 200
+_LEAP = 16
+"""How much blocks grow after a pass that gains nothing: what is left of the gap is then not local."""
 
 
 @plain
@@ -62,6 +64,8 @@ def step(search: ActiveSearch, state: Narrowing | None, *, patient: bool = False
         return state
     following = _plan(search, state.floors, 2 * state.size)
     whole = np.isin(state.blocks.starts, workload.stretches.starts).all()
+    if following.gap == state.gap and not whole and not state.cut_short:
+        following = _plan(search, state.floors, _LEAP * state.size)
     hopeful = state.cut_short and (patient or state.size < _PATIENCE_IN_A_SECOND * search.budget)
     return following if hopeful or following.gap < state.gap or not whole else None
 

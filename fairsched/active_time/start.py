@@ -54,7 +54,9 @@ def _greedy(*, backwards: bool) -> Callable[[ActiveSearch, Any], Pass | None]:
         if state is None:
             flow = latest_flow(workload, search.check_interrupt)
             state = Pass(Closing(flow, np.zeros_like(flow.open)))
+            search.check_interrupt()
         closing, rounds = state.closing.advanced(workload), state.rounds + 1
+        search.check_interrupt()
         if closing.done:
             pieces = closing.flow.pieces()
             _keep_better_stretches(search, pieces.mirrored() if backwards else pieces)
@@ -71,7 +73,9 @@ def _trim(search: ActiveSearch, state: Pass | None) -> Pass | None:
     """Close each slot of the best schedule that is still spare."""
     workload = search.problem.workload
     state = state or Pass(Closing.of(workload, best_schedule(search)))
+    search.check_interrupt()
     closing, rounds = state.closing.advanced(workload), state.rounds + 1
+    search.check_interrupt()
     if not closing.done and _on_course(search, closing, rounds):
         return Pass(closing, rounds)
     _keep_better_stretches(search, closing.schedule(workload, search.check_interrupt))

@@ -171,3 +171,11 @@ def test_no_method_calls_a_kernel_with_types_that_warming_up_has_not_compiled():
         solved(request_of(4, nest(jobs)), method="nested", **UNHURRIED)
         solved(request_of(2, jobs), **UNHURRIED)
     assert not recorder.buffer
+
+
+def test_blocks_leap_in_size_after_a_pass_that_gains_nothing(monkeypatch):
+    sizes, plan = [], narrowing._plan
+    monkeypatch.setattr(narrowing, "_work_on_block", lambda _, state: setattr(state, "at", state.at + 1) or 1)
+    monkeypatch.setattr(narrowing, "_plan", lambda *given: sizes.append(given[2]) or plan(*given))
+    fairsched.solve(instances.active_random(10_000, 8) | {"options": {"max_rounds": 100}})
+    assert sizes[2] == 16 * sizes[0]
