@@ -13,7 +13,7 @@ from fairsched.core.randomness import new_stream
 from fairsched.core.state import plain
 from fairsched.roster.bidding import MOST_GIVEN_UP, Climate, Terms, bid, place_bids
 from fairsched.roster.board import HELD, PINNED
-from fairsched.roster.bounds import RosterSearch, best_rank
+from fairsched.roster.bounds import RosterSearch, is_short
 from fairsched.roster.facts import facts, new_board
 from fairsched.roster.filling import take_what_fits
 from fairsched.roster.greedy import completed
@@ -69,14 +69,13 @@ def new_auction(search: RosterSearch, aim: Aim, length: int, earlier: dict[Aim, 
 
     Where seats stay unfilled, prices that were set for cover keep people on the seats that are hard to fill.
     """
-    problem, roster, known = search.problem, search.best, facts(search.problem)
+    problem, roster = search.problem, search.best
     assert roster is not None
     unit = float(welfare_scale(problem, roster).prize * relative_weight(problem).sum())
     prices, heat = earlier.get(aim, np.zeros(len(problem.jobs))).copy(), 1.0
     if aim in earlier:
         heat = float(2 ** search.rng.uniform(-1, 0.5))
-    short = best_rank(search).cover < known.free_seats[problem.required].sum() + problem.required[known.pins.jobs].sum()
-    if aim == "welfare" and short and "counts" in earlier:
+    if aim == "welfare" and is_short(search) and "counts" in earlier:
         prices, heat = earlier["counts"] * _PLANS[aim].reward, 2.5 * heat
     return Auction(aim, roster, prices, unit, length, heat)
 

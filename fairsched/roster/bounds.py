@@ -195,6 +195,11 @@ def best_rank(search: RosterSearch) -> Rank:
     return Rank(*search.findings.rank)  # type: ignore[arg-type]
 
 
+def is_short(search: RosterSearch) -> bool:
+    """Whether the best roster leaves a required seat unfilled that someone is able to take."""
+    return best_rank(search).cover < _seats_within_reach(search.problem)
+
+
 def submit(search: RosterSearch, roster: Roster) -> bool:
     """Offer a roster, and tell whether it is the best so far."""
     found, own = search.findings, score(search.problem, roster)

@@ -10,7 +10,7 @@ from fairsched.core.arrays import Floats
 from fairsched.core.randomness import new_stream
 from fairsched.core.state import plain
 from fairsched.roster.annealing import Walk, anneal
-from fairsched.roster.bounds import RosterSearch, best_rank, claim, counts_are_best, prospects, submit
+from fairsched.roster.bounds import RosterSearch, best_rank, claim, counts_are_best, is_short, prospects, submit
 from fairsched.roster.facts import facts, new_board
 from fairsched.roster.problem import Problem, once
 from fairsched.roster.record import new_record, roster_of
@@ -20,6 +20,7 @@ Aim = Literal["counts", "welfare", "evenness"]
 
 _MOVES_A_ROUND = 100_000
 _MOST_MOVES_AT_ONCE = 2_500
+_MOST_CHOICES_TO_LOSE_COVER = 800
 _STRICT = (1e21, 1e18, 1e15, 1e11)
 """Weights under which a level of the rank never gives way to those below it."""
 _MANNERS: dict[Aim, tuple[float, int, float]] = {
@@ -96,12 +97,20 @@ def _towards_welfare(search: RosterSearch, roster: Roster) -> tuple[list[float],
     hot = 1 / (scale.balance if len(problem.values) == 1 and all_taken else 0.15 * scale.prize)
     cold = 1 / min(0.01 * scale.job, 0.1 * scale.balance)
     ties = [float(np.median(relative_weight(problem))), 0.1]
+    if _is_cramped(search) and search.rng.random() < 0.6:
+        return [2.0, 2.0, 2.0, 2 / scale.job, *ties], [16.0, 16.0, 16.0, 20 / scale.job, *ties]
     if search.rng.random() < 0.5:
         return [*_STRICT[:3], hot, *ties], [*_STRICT[:3], cold, *ties]
     # Giving up a seat for a while opens ways between full rosters that no single move has.
     first, last = (5 + 2 * scale.job * weight for weight in (hot, cold))
     cover = 2 * first if len(problem.previous) else first
     return [cover, first, first, hot, *ties], [8 * last, 4 * last, 2 * last, cold, *ties]
+
+
+def _is_cramped(search: RosterSearch) -> bool:
+    """Whether people are so short that few moves keep cover, and the request so small that a run can win it back."""
+    problem = search.problem
+    return is_short(search) and choices(problem) <= _MOST_CHOICES_TO_LOSE_COVER and not len(problem.previous)
 
 
 def _towards_evenness(search: RosterSearch, _roster: Roster) -> tuple[list[float], list[float]]:

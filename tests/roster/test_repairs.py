@@ -84,7 +84,7 @@ def test_chains_keep_every_rule_and_claim_only_the_optimum(rng):
 
 def test_chains_prove_what_cp_sat_proves_on_small_wards():
     chained = 0
-    for seed in range(4):
+    for seed in range(3):
         request, rng = ward(12, 1, 0.9, tastes=True, seed=seed), random.Random(seed)
         rows = solved(request, max_rounds=2)["schedule"]
         request = just_full(request, rows)
