@@ -102,7 +102,8 @@ def _smallest_crowd(problem: Problem, wanted: int) -> Ints | None:
     sizes = np.where(overfull, (work > 0).cumsum(axis=1), problem.clients + 1)
     day, last = divmod(int(sizes.argmin()), problem.clients)
     crowd: Ints = problem.by_deadline[day, : last + 1][work[day, : last + 1] > 0]
-    return crowd.take(needed[day, crowd].argsort(kind="stable"))
+    crowd = crowd[needed[day, crowd].argsort(kind="stable")]
+    return crowd
 
 
 def _shortage(problem: Problem, wanted: int) -> str:
