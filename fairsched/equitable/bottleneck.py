@@ -101,9 +101,9 @@ def _smallest_crowd(problem: Problem, wanted: int) -> Ints | None:
         return None
     sizes = np.where(overfull, (work > 0).cumsum(axis=1), problem.clients + 1)
     day, last = divmod(int(sizes.argmin()), problem.clients)
-    crowd: Ints = problem.by_deadline[day, : last + 1][work[day, : last + 1] > 0]
-    crowd = crowd[needed[day, crowd].argsort(kind="stable")]
-    return crowd
+    crowd = problem.by_deadline[day, : last + 1][work[day, : last + 1] > 0]
+    shortest_first: Ints = crowd[needed[day, crowd].argsort(kind="stable")]
+    return shortest_first
 
 
 def _shortage(problem: Problem, wanted: int) -> str:
