@@ -54,7 +54,7 @@ def _bare_celery(count):
     """The median round trip of a task that does nothing, and such tasks a second."""
     with service() as cluster:
         producer, command = cluster.producer(), [sys.executable, "-c", BARE_WORKER, cluster.server.url]
-        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as worker:
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as worker:
             try:
                 trip = median_seconds(lambda: producer.send_task("nothing").get(timeout=60), 100)
                 _, seconds = timed(lambda: [t.get() for t in [producer.send_task("nothing") for _ in range(count)]])
@@ -127,18 +127,19 @@ def long_queue():
 
 def shared_rounds():
     request = {**instances.events_campus(40_000, 20), "options": {"method": "greedy", "time_limit": 600}}
-    solving, whole, schedules = [], [], []
+    figures, schedules = [], []
     for processes in (1, 2):
         with service("worker", "api", concurrency=processes, max_body_bytes=2**27) as cluster:
             result, seconds = timed(lambda: cluster.client.wait(cluster.client.submit(request)))
             run = next(cluster.client.runs())
-        solving.append((run.finished_at - run.started_at).total_seconds())
-        whole.append(seconds)
+            rounds = result.stats.seconds - runs.load_history(cluster.store, run.id)[0].seconds
+        figures.append((seconds, (run.finished_at - run.started_at).total_seconds(), rounds))
         schedules.append(result.schedule)
     assert schedules[0] == schedules[1]
-    for name, (one, two) in [("start to end of the run", solving), ("with upload and validation", whole)]:
+    names = ("events for 40,000 people, submit to result", "the same, in the worker", "the same, its rounds alone")
+    for name, one, two in zip(names, *figures, strict=True):
         ours = f"two: {two:.1f} s, {one / two:.2f} times faster"
-        yield Row(f"events for 40,000 people, {name}", f"one process: {one:.1f} s", ours, "1.6 times", one >= 1.6 * two)
+        yield Row(name, f"one process: {one:.1f} s", ours, "1.6 times", one >= 1.6 * two)
 
 
 def recovery():
