@@ -90,8 +90,8 @@ def full_size():
             f"collective_random 1000 10000, {rule}, {aggregate}, limit 10 s",
             f"reading the request alone: {reading:.1f} s",
             f"{described(result, result.stats.seconds)}; {seconds:.1f} s with report and check; {memory:.1f} GB",
-            "a schedule and a bound within a second of the limit, under 2 GB",
-            result.bound > 0 and result.stats.seconds <= 11 and memory < 2,
+            "a schedule and a bound, checked, within a second of the limit, under 2 GB",
+            result.bound > 0 and seconds <= 11 and memory < 2,
         )
 
 

@@ -71,7 +71,9 @@ class Clock:
         given_start, given_end = fields["start"], fields["end"]
         start = self.instant(given_start, (*path, "start"), _SNAPS[snap][0])
         end = self.instant(given_end, (*path, "end"), _SNAPS[snap][1])
-        if (self._stamp(given_end, path) <= self._stamp(given_start, path)) if self.calendar else (end <= start):
+        # Snapping moves an end by less than a slot, so only a very short interval needs a closer look.
+        close = self.calendar and abs(end - start) <= 1
+        if (self._stamp(given_end, path) <= self._stamp(given_start, path)) if close else (end <= start):
             raise RequestError(f"{show(given_end)} is not after the start, {show(given_start)}", (*path, "end"))
         return start, max(start, end)
 
@@ -176,8 +178,10 @@ class Clock:
 
     def _resolve(self, moment: datetime, path: Path) -> float:
         """Seconds since the epoch. With fold 0, a skipped time moves on by the gap and a repeated one is the first."""
-        aware = self._aware(moment)
-        odd = moment.tzinfo is None and aware.utcoffset() != aware.replace(fold=1).utcoffset()
+        if moment.tzinfo:
+            return moment.timestamp()
+        aware = datetime.combine(moment, moment.time(), self.zone)  # Quicker than `replace`.
+        odd = aware.utcoffset() != aware.replace(fold=1).utcoffset()
         if odd and moment not in self._clock_changes and len(self._clock_changes) < _MOST_CLOCK_CHANGE_WARNINGS:
             self._clock_changes.add(moment)
             real = aware.astimezone(UTC).astimezone(self.zone)

@@ -17,6 +17,10 @@ from fairsched.core.validation import without_collector
 
 CHECKPOINT_VERSION = 1
 
+_OVERRUN_SECONDS = 0.5
+_MOST_RESERVED = 0.15
+"""The share of the time limit that a large request may keep back for its result."""
+
 
 class InvalidScheduleError(RuntimeError):
     """A method made a schedule or a claim that its kind's checker refuses. This is a fault in fairsched."""
@@ -39,6 +43,8 @@ class Driver:
         self._state: Any = None
         self._seconds = solving_time() - began
         self._running = False
+        # Checking and reporting a schedule take about as long as reading its request did.
+        self.time_limit -= min(max(0.0, self._seconds - _OVERRUN_SECONDS), _MOST_RESERVED * self.time_limit)
 
     @property
     def seconds(self) -> float:

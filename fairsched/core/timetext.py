@@ -29,9 +29,10 @@ def parse_zone(name: str, path: Path = ()) -> zoneinfo.ZoneInfo:
 def parse_instant(value: str | date, path: Path = ()) -> datetime:
     """An ISO 8601 time, naive where it has no offset. A date is its midnight, and `T24:00` the next."""
     if isinstance(value, str):
-        midnight = re.sub(r"([T ])24:00(:00)?(?![:\d.])", r"\g<1>00:00", value)
+        midnight = re.sub(r"([T ])24:00(:00)?(?![:\d.])", r"\g<1>00:00", value) if "24:00" in value else value
         try:
-            moment = datetime.fromisoformat(midnight) + timedelta(days=midnight != value)
+            moment = datetime.fromisoformat(midnight)
+            moment = moment if midnight == value else moment + timedelta(days=1)
         except (ValueError, OverflowError):
             hint = "write the number without quotes" if value.isdigit() else 'write it like "2027-01-04T07:00"'
             raise RequestError(f"{show(value)} is not an ISO 8601 time; {hint}", path) from None

@@ -1,3 +1,4 @@
+import contextlib
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
@@ -123,3 +124,12 @@ def test_bad_times_name_the_place_and_the_value(read, message):
     with pytest.raises(RequestError) as caught:
         read()
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize("snap", ["inward", "outward"])
+@pytest.mark.parametrize("start", range(0, 50, 7))
+def test_an_end_has_to_follow_its_start_wherever_both_lie_on_the_grid(start, snap):
+    for end in range(0, 60, 7):
+        clock, fields = Clock(None, 900), {"start": f"2027-01-04T00:{start:02}", "end": f"2027-01-04T00:{end:02}"}
+        with contextlib.nullcontext() if end > start else pytest.raises(RequestError, match="not after"):
+            clock.interval(fields, (), snap)

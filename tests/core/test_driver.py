@@ -15,6 +15,7 @@ from fairsched.core.highs import Program
 from fairsched.core.kind import Kind, Method, Presentation, Score, Verdict
 from fairsched.core.request import Request
 from fairsched.core.search import Host
+from fairsched.solving import parse_request
 
 TOY = Kind(
     name="toy",
@@ -168,3 +169,10 @@ def test_plain_state_reads_back_and_nothing_else_goes_in():
     for odd in (object(), np.array([object()]), {1}):
         with pytest.raises(TypeError):
             state.dump(odd)
+
+
+@pytest.mark.parametrize(("reading", "left"), [(0, 10), (1.5, 9), (6, 8.5)])
+def test_a_request_that_is_slow_to_read_keeps_time_back_for_its_result(reading, left, monkeypatch):
+    monkeypatch.setattr("fairsched.core.driver.solving_time", lambda: reading)
+    kind, request = parse_request({"kind": "roster", "people": [], "jobs": []})
+    assert Driver(kind, request, began=0).time_limit == left
