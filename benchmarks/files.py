@@ -56,9 +56,10 @@ def seconds_to_read(table, field, rows):
             paths[-1].write_text("\n".join(lines))
         tries = []
         for _ in range(TRIES):
-            request, seconds = timed(fairsched.read, *paths)
-            assert len(request.pop(field)) == rows
-            tries.append(seconds)
+            # A small file is read several times over, so that each try lasts long enough to meet the same noise.
+            counts, seconds = timed(lambda: [len(fairsched.read(*paths)[field]) for _ in range(ROWS // rows)])
+            assert set(counts) == {rows}
+            tries.append(seconds / len(counts))
         return min(tries), timed(split_cells, paths[0])[1]
 
 

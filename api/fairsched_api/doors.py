@@ -1,7 +1,9 @@
 """Where the API and Flower may listen, and whom they answer when they ask for no login."""
 
+import contextlib
 import ipaddress
 import os
+import random
 import re
 import socket
 
@@ -10,6 +12,9 @@ from fairsched.core.limits import PREFIX
 from fairsched_worker.settings import Settings
 
 LOOPBACK = "127.0.0.1"
+
+_QUIET_PORTS = range(15_000, 30_000)
+"""Below those that systems give to outgoing connections, one of which could take a port while its server starts."""
 
 
 def is_loopback(host: str) -> bool:
@@ -52,5 +57,7 @@ def listen(host: str, port: int, option: str = "--port") -> socket.socket:
 
 def free_port() -> int:
     """A loopback port that nothing listens on now."""
-    with listen(LOOPBACK, 0) as probe:
-        return int(probe.getsockname()[1])
+    for port in random.SystemRandom().sample(_QUIET_PORTS, 100):
+        with contextlib.suppress(RequestError), listen(LOOPBACK, port):
+            return port
+    raise RequestError(f"found no free port from {_QUIET_PORTS[0]} to {_QUIET_PORTS[-1]}")

@@ -49,6 +49,10 @@ def up(folder):
             process.terminate()
 
 
+def test_a_free_port_is_not_one_that_an_outgoing_connection_could_take():
+    assert max(doors.free_port() for _ in range(50)) < 32768
+
+
 def test_help_loads_no_heavy_library():
     code = "import sys, fairsched_api.cli; print(sorted({'numpy', 'pydantic', 'celery', 'httpx'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

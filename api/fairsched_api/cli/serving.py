@@ -38,8 +38,9 @@ def up(
 
     settings = load_settings()
     doors.check_exposure(settings, host, has_login=bool(settings.tokens))
-    with doors.listen(host, port) as first, doors.listen(host, flower_port, "--flower-port") as second:
-        port, flower_port = first.getsockname()[1], second.getsockname()[1]
+    port, flower_port = port or doors.free_port(), flower_port or doors.free_port()
+    with doors.listen(host, port):
+        doors.listen(host, flower_port, "--flower-port").close()
     shown = {"0.0.0.0": _LOOPBACK, "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     url, flower_url = f"http://{shown}:{port}", f"http://{shown}:{flower_port}"
     parts = [
