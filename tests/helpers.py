@@ -27,3 +27,8 @@ def assert_resumable(request, **options):
         driver.restore(checkpoint)
     timeless = {"stats": {"seconds"}}
     assert driver.result().model_dump(exclude=timeless) == fairsched.solve(request).model_dump(exclude=timeless)
+
+
+def as_if_by_other_code(driver):
+    """The driver's checkpoint, as another release would have stamped it."""
+    return driver.checkpoint().replace(driver.kind.code_stamp.encode(), b"0" * 16)

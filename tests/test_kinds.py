@@ -9,7 +9,8 @@ import pytest
 import fairsched
 from fairsched.examples import example
 from fairsched.kinds import KIND_NAMES, get_kind
-from tests.helpers import assert_resumable, solved
+from fairsched.solving import open_driver
+from tests.helpers import as_if_by_other_code, assert_resumable, solved
 
 each_kind = pytest.mark.parametrize("kind", KIND_NAMES)
 
@@ -45,6 +46,25 @@ def test_every_method_meets_a_sample_and_resumes_from_any_round(kind):
         else:
             untried.append(method.name)
     assert untried == []
+
+
+def test_each_kind_has_a_code_stamp_of_its_own():
+    assert len({get_kind(kind).code_stamp for kind in KIND_NAMES}) == len(KIND_NAMES)
+
+
+@each_kind
+@pytest.mark.parametrize("rounds", [1, 2, 4])
+def test_every_method_starts_again_after_an_upgrade_and_auto_keeps_its_best(kind, rounds):
+    for request in [*get_kind(kind).samples(), example(kind)]:
+        problem = open_driver(request).problem
+        for method in (method for method in get_kind(kind).methods if not method.refusal(problem)):
+            old, new = (open_driver({**request, "options": {"method": method.name, "max_rounds": 6}}) for _ in "12")
+            if any(old.advance(0) for _ in range(rounds)):
+                continue
+            new.restore(as_if_by_other_code(old))
+            new.advance()
+            assert fairsched.check(request, new.result()) == []
+            assert method.name != "auto" or new.search.findings.rank >= old.search.findings.rank
 
 
 @each_kind

@@ -41,6 +41,7 @@ class Driver:
         self.rounds = 0
         self.stopped_by: StoppedBy | None = None
         self._state: Any = None
+        self._code = kind.code_stamp
         self._seconds = solving_time() - began
         self._running = False
         # Checking and reporting a schedule take about as long as reading its request did.
@@ -95,6 +96,7 @@ class Driver:
         return plain_state.dump(
             {
                 "version": CHECKPOINT_VERSION,
+                "code": self._code,
                 "rounds": self.rounds,
                 "seconds": self._seconds,
                 "rng": self.search.rng.bit_generator.state,
@@ -104,7 +106,7 @@ class Driver:
         )
 
     def restore(self, checkpoint: bytes) -> None:
-        """Go back or forward to a checkpoint. State that another release wrote differently restarts the method."""
+        """Go back or forward to a checkpoint. From one that other code wrote, the method starts again."""
         saved = plain_state.load(checkpoint)
         if saved["version"] > CHECKPOINT_VERSION:
             raise ValueError(f"checkpoint format {saved['version']} needs a newer release of fairsched")
@@ -113,7 +115,8 @@ class Driver:
         self.search.findings, self._state = Findings(self.search.method), None
         with contextlib.suppress(plain_state.OutdatedStateError):
             self.search.findings = plain_state.load(saved["findings"])
-            self._state = plain_state.load(saved["state"])
+            if saved.get("code") == self._code:
+                self._state = plain_state.load(saved["state"])
 
     def result(self) -> Result:
         """The best so far, checked. Before the run has ended, it is the result that a stop would give."""

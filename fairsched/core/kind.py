@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 
 from fairsched.core.clock import Clock
@@ -113,6 +117,16 @@ class Kind(Generic[P, S]):
             fitting = [method.name for method in self.methods if not method.refusal(problem)]
             raise RequestError(f"{name} does not apply: {reason}. Methods that do: {', '.join(fitting)}", path)
         return by_name[name]
+
+    @cached_property
+    def code_stamp(self) -> str:
+        """A digest of this kind's source and the core's. State and shards mean something only to the code behind them.
+
+        A worker reads it as it warms up, so it keeps the stamp of what it loaded when an upgrade replaces the files.
+        """
+        folders = (Path(__file__).parent, Path(inspect.getfile(self.request)).parent)
+        sources = (path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py")))
+        return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
 
     @property
     def plainest_method(self) -> str:

@@ -21,8 +21,8 @@ class OutdatedStateError(ValueError):
 def plain(cls: type[T]) -> type[T]:
     """Declare a dataclass that may go into a checkpoint.
 
-    Its fields hold None, bools, numbers, text, numeric arrays, lists, tuples, dicts and other plain classes. Give it
-    a new name when the meaning of a field changes: a run that was saved with the old one then restarts its method.
+    Its fields hold None, bools, numbers, text, numeric arrays, lists, tuples, dicts and other plain classes. Give a
+    solution's class a new name when the meaning of a field changes, so that a run does not go on from an old one.
     """
     _declared[_name(cls)] = dataclasses.dataclass(eq=False)(cls)
     return cls

@@ -16,6 +16,7 @@ from fairsched.core.kind import Kind, Method, Presentation, Score, Verdict
 from fairsched.core.request import Request
 from fairsched.core.search import Host
 from fairsched.solving import parse_request
+from tests.helpers import as_if_by_other_code
 
 TOY = Kind(
     name="toy",
@@ -74,10 +75,11 @@ def test_a_run_goes_on_from_a_checkpoint_as_if_it_had_never_paused():
     assert (second.result().stats.rounds, second.result().stats.stopped_by) == (9, "max_rounds")
 
 
-def test_state_that_another_release_wrote_restarts_the_method_and_keeps_the_best():
+@pytest.mark.parametrize("saved", [as_if_by_other_code, lambda run: run.checkpoint().replace(b"Draws", b"Drawn")])
+def test_state_that_another_release_wrote_restarts_the_method_and_keeps_the_best(saved):
     first, second = driver(draw_for_ever), driver(lambda _, given: None if given is None else pytest.fail("state"))
     first.advance(0)
-    second.restore(first.checkpoint().replace(b"Draws", b"Drawn"))
+    second.restore(saved(first))
     assert second.advance()
     assert second.result().schedule == first.result().schedule
 

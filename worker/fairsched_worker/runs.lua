@@ -318,7 +318,7 @@ end
 
 -- The barrier of a round that is shared out: its message, a counter of shards taken, and the answers.
 function operations.store_shard(shard)
-  return held() and redis.call('HSETNX', key('shards', args.id), args.index, shard)
+  return held() and redis.call('HSETNX', key('shards', args.id), args.name, shard)
 end
 
 function operations.open_barrier(message)

@@ -3,6 +3,7 @@
 The chunk that holds the lease stores the shards once, opens a barrier with the round's message, and sends a Celery
 group with one task for each idle slot. It and they then take shards from the barrier's counter until none are left.
 Whatever has no answer by then it works out itself, so a lost, doubled or slow helper changes nothing but the time.
+Rounds and shards are named by the code that made them, so during an upgrade only workers of one release share a round.
 """
 
 import time
@@ -26,7 +27,8 @@ _shards: Recent[tuple[str, bytes], dict[int, Any]] = Recent(2)
 
 def share_out(lease: Lease, search: Search[Any, Any], count: int, message: Any) -> list[Any]:
     """The answers of all shards to `message`, in order."""
-    store, run_id, round_id = lease.store, lease.run_id, uuid.uuid4().hex
+    store, run_id, code = lease.store, lease.run_id, search.kind.code_stamp
+    round_id = f"{code}:{uuid.uuid4().hex}"
     answers: dict[int, Any] = {}
     began = time.monotonic()
 
@@ -35,9 +37,9 @@ def share_out(lease: Lease, search: Search[Any, Any], count: int, message: Any) 
 
     idle = lease.apply("open_barrier", state.dump(message), round=round_id, count=count)
     if idle > 0:
-        if store.redis.hlen(key("shards", run_id)) < count:
+        if not store.redis.hexists(key("shards", run_id), f"{code}:{count - 1}"):
             for index in range(count):
-                lease.apply("store_shard", state.dump(search.shard(index, count)), index=index)
+                lease.apply("store_shard", state.dump(search.shard(index, count)), name=f"{code}:{index}")
         task = store.celery.signature(SHARD_TASK, (search.kind.name, run_id, round_id), ignore_result=True)
         group([task.clone() for _ in range(min(idle, count - 1))], app=store.celery).apply_async()
         _work(store, run_id, round_id, answer_here)
@@ -51,16 +53,16 @@ def share_out(lease: Lease, search: Search[Any, Any], count: int, message: Any) 
 
 def help_out(store: Store, kind: str, run_id: str, round_id: str) -> int:
     """Answer shards of a round for as long as there are any, and tell how many."""
-    sharding = get_kind(kind).sharding
+    sharding, code = get_kind(kind).sharding, get_kind(kind).code_stamp
     current, stored_message = store.redis.hmget(key("barrier", run_id), "round", "message")
-    if sharding is None or current != round_id.encode():
+    if sharding is None or current != round_id.encode() or not round_id.startswith(code):
         return 0
     identity, message = (run_id, store.redis.hget(key("run", run_id), "created_at")), state.load(stored_message)
     shards = _shards.take(identity) or {}
     _shards.put(identity, shards)
 
     def answer(index: int) -> bytes | None:
-        if index not in shards and (stored := store.redis.hget(key("shards", run_id), index)):
+        if index not in shards and (stored := store.redis.hget(key("shards", run_id), f"{code}:{index}")):
             shards[index] = state.load(stored)
         return state.dump(sharding.evaluate(shards[index], message)) if index in shards else None
 
