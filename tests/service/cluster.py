@@ -119,9 +119,10 @@ class Cluster(contextlib.ExitStack):
     def counter(self, name):
         return float(self.redis.hget("fairsched:counters", name) or 0)
 
-    def producer(self):
+    def producer(self, url=None):
         """A Celery app with nothing but the URL."""
-        app = self.enter_context(Celery(broker=self.server.url, backend=self.server.url, set_as_current=False))
+        url = url or self.server.url
+        app = self.enter_context(Celery(broker=url, backend=url, set_as_current=False))
         # A result that is collected after Redis has gone would otherwise try to unsubscribe, for a long time.
         self.callback(setattr, app.backend.result_consumer, "cancel_for", lambda _task_id: None)
         return app

@@ -2,6 +2,8 @@
 
 from celery import Celery
 
+from fairsched_worker.address import Address
+
 PUBLIC_QUEUE = "fairsched"
 WORK_QUEUE = "fairsched.work"
 """Wake-up calls. They have a queue of their own, so that a flood of requests cannot hold up accepted runs."""
@@ -15,9 +17,9 @@ TICK_TASK = "fairsched.tick"
 TICK_SECONDS = 5
 
 
-def make_app(url: str) -> Celery:
-    """A Celery app on the Redis at `url`. It has no tasks until a worker adds them."""
-    app = Celery("fairsched", broker=url, set_as_current=False)
+def make_app(address: Address) -> Celery:
+    """A Celery app on the Redis at `address`. It has no tasks until a worker adds them."""
+    app = Celery("fairsched", broker=address.url, set_as_current=False)
     app.conf.update(
         accept_content=["json"],
         task_default_queue=WORK_QUEUE,
@@ -26,6 +28,7 @@ def make_app(url: str) -> Celery:
         task_acks_late=True,
         task_reject_on_worker_lost=True,
         task_publish_retry=False,
+        broker_use_ssl=address.tls or False,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
         broker_transport_options={

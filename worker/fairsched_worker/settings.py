@@ -10,6 +10,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from fairsched.core.errors import RequestError
 from fairsched.core.limits import PREFIX, bad_setting
+from fairsched_worker.address import read_address
 
 DEFAULT_OWNER = "default"
 """Owns the runs that come with no token: over HTTP where none are set, and from Celery producers."""
@@ -42,8 +43,8 @@ class Settings(BaseSettings):
     @field_validator("redis_url")
     @classmethod
     def _is_redis_url(cls, url: SecretStr | None) -> SecretStr | None:
-        if url and not re.fullmatch(r"rediss?://(.*@)?(\[[\w:]+\]|[^:/@?]+)(:\d{1,5})?(/\d*)?(\?.*)?", _reveal(url)):
-            raise ValueError("expected a URL like redis://:password@host:6379/0, or rediss:// for TLS")
+        if url:
+            read_address(_reveal(url))
         return url
 
     @field_validator("tokens", "flower_login")

@@ -13,6 +13,7 @@ from kombu.exceptions import OperationalError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from fairsched_worker.address import read_address
 from fairsched_worker.broker import CHUNK_TASK, make_app
 from fairsched_worker.settings import Settings
 
@@ -44,15 +45,17 @@ class Store:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        address = read_address(settings.broker)
         self.redis: Any = redis.Redis.from_url(
-            settings.broker,
+            address.url,
+            **address.tls,
             protocol=2,
             socket_connect_timeout=2,
             socket_timeout=5,
             # The one retry replaces a connection that died with an earlier server. Scripts are safe to repeat.
             retry=Retry(NoBackoff(), 1, (redis.ConnectionError,)),
         )
-        self.celery = make_app(settings.broker)
+        self.celery = make_app(address)
         self._script = self.redis.register_script(resources.files(__package__).joinpath("runs.lua").read_text())
 
     def apply(self, operation: str, *blobs: bytes | None, **arguments: Any) -> Any:
