@@ -39,7 +39,8 @@ def test_the_demo_runs_every_kind_from_the_wheel_and_leaves_nothing_behind(wheel
         target = site / compiled.relative_to(ROOT)
         target.parent.mkdir(exist_ok=True)
         shutil.copy(compiled, target)
-    environment = clean_environment() | {"PYTHONPATH": str(site), "TMPDIR": str(scratch)}
+    # With nothing on the path, this is a machine that has no server of its own.
+    environment = clean_environment() | {"PYTHONPATH": str(site), "TMPDIR": str(scratch), "PATH": str(scratch)}
     here = {"cwd": tmp_path, "env": environment, "text": True}
     homes = (
         "import fairsched as a, fairsched_worker as b, fairsched_api as c; print(a.__file__, b.__file__, c.__file__)"

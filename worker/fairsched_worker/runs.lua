@@ -31,8 +31,12 @@ local function read(id)
 end
 
 local function write(run, ...) redis.call('HSET', key('run', run.id), ...) end
-local function count(name, by) redis.call('HINCRBYFLOAT', key('counters'), name, by) end
 local function announce(run) redis.call('PUBLISH', key('changed'), run.id) end
+
+-- Redis 8 would log HINCRBYFLOAT as a command that older servers cannot read back.
+local function count(name, by)
+  redis.call('HSET', key('counters'), name, (redis.call('HGET', key('counters'), name) or 0) + by)
+end
 
 local function index(run, state, present)
   for _, kind in ipairs({run.kind, 'any'}) do

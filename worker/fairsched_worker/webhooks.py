@@ -61,7 +61,7 @@ def deliver_due(store: Store) -> None:
         else:
             store.redis.zrem(key("webhooks"), fields["id"])
         outcome = "delivered" if not failure else "retried" if attempt <= len(RETRY_SECONDS) else "given_up"
-        store.redis.hincrbyfloat(key("counters"), f"webhooks:{outcome}", 1)
+        store.redis.hincrby(key("counters"), f"webhooks:{outcome}", 1)
         if failure:
             log.warning("webhook failed", extra={"run": fields["id"], "attempt": attempt, "cause": failure})
 

@@ -54,7 +54,8 @@ def up(
         contextlib.suppress(KeyboardInterrupt),
         local_stack(settings, data_dir or default_data_dir(), parts, variables, complain) as stack,
     ):
-        redis = f"embedded; its URL is in {stack.redis_url_file}" if stack.redis_url_file else "FAIRSCHED_REDIS_URL"
+        server = stack.server
+        redis = f"{server.command[0]}; its URL is in {server.url_file}" if server else "FAIRSCHED_REDIS_URL"
         print(f"Dashboard  {url}\nAPI docs   {url}/docs\nFlower     {flower_url}\nRedis      {redis}", flush=True)
         stack.tend_until(lambda: answers(f"{url}/readyz"))
         print("Ready. Ctrl-C stops everything.", flush=True)

@@ -13,7 +13,7 @@ import httpx
 
 from fairsched.core.limits import PREFIX
 from fairsched_api.errors import ServiceUnavailableError
-from fairsched_api.stack.embedded import embedded_server
+from fairsched_api.stack.embedded import Embedded, embedded_server
 from fairsched_api.stack.supervisor import Supervisor
 from fairsched_worker.settings import Settings
 from fairsched_worker.store import AWAY, Store, patiently
@@ -24,10 +24,10 @@ _PAUSE_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class LocalStack:
-    """Running parts. `redis_url_file` is None where the Redis server is not ours."""
+    """Running parts. `server` is None where the Redis server is not ours."""
 
     supervisors: Sequence[Supervisor]
-    redis_url_file: Path | None
+    server: Embedded | None
 
     def tend_until(self, done: Callable[[], bool]) -> None:
         """Keep the parts alive until `done`."""
@@ -62,7 +62,7 @@ def local_stack(
         }
         for arguments in parts:
             above.start(arguments[0], [sys.executable, "-P", "-m", "fairsched_api", *arguments], environment)
-        yield LocalStack([below, above], server.url_file if server else None)
+        yield LocalStack([below, above], server)
 
 
 def answers(url: str) -> bool:
