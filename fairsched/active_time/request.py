@@ -1,6 +1,6 @@
 """What an active time request holds, and a row of its schedule."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
@@ -13,7 +13,7 @@ from fairsched.core.request import Request
 class ActiveTimeJob(Window):
     """`duration` of work between `start` and `end`, which may be split; with no `duration` it fills the window."""
 
-    id: Id
+    id: Annotated[Id, Field(description="What rows call it.")]
 
 
 class ActiveTimeRequest(Request):

@@ -7,7 +7,7 @@ has millions of entries. Each scalar is validated inside pydantic's core and has
 from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import ConfigDict, GetPydanticSchema, WithJsonSchema, with_config
+from pydantic import ConfigDict, Field, GetPydanticSchema, WithJsonSchema, with_config
 from pydantic_core import core_schema as cs
 from typing_extensions import TypedDict
 
@@ -71,8 +71,11 @@ Amount = Annotated[
 ]
 PositiveAmount = Annotated[
     float,
-    _scalar("a number above 0, up to 10^15", cs.float_schema(strict=True, allow_inf_nan=False, gt=0, le=LARGEST)),
-    WithJsonSchema({"type": "number", "exclusiveMinimum": 0, "maximum": LARGEST}),
+    _scalar(
+        "a number from 10^-15 to 10^15",
+        cs.float_schema(strict=True, allow_inf_nan=False, ge=1 / LARGEST, le=LARGEST),
+    ),
+    WithJsonSchema({"type": "number", "minimum": 1 / LARGEST, "maximum": LARGEST}),
 ]
 Flag = Annotated[bool, _scalar("true or false", cs.bool_schema(strict=True)), WithJsonSchema({"type": "boolean"})]
 Instant = Annotated[
@@ -111,12 +114,18 @@ class Interval(TypedDict):
 class Window(Interval):
     """`duration` of work somewhere inside; with no `duration` it fills the window."""
 
-    duration: NotRequired[Duration | None]
+    duration: NotRequired[Annotated[Duration | None, Field(description="The work; by default it fills the window.")]]
 
 
 Span = TypedDict(
     "Span",
-    {"start": Instant, "end": Instant, "days": list[Weekday], "from": TimeOfDay, "to": TimeOfDay},
+    {
+        "start": Instant,
+        "end": Instant,
+        "days": Annotated[list[Weekday], Field(description="A pattern's weekdays; by default all.")],
+        "from": Annotated[TimeOfDay, Field(description="When a pattern starts each day.")],
+        "to": Annotated[TimeOfDay, Field(description="When it ends, perhaps on the next day.")],
+    },
     total=False,
 )
 Span.__doc__ = "Either `start` and `end`, or a weekly pattern of `from`, `to` and perhaps `days`."

@@ -14,7 +14,7 @@ from fairsched.events.columns import skim
 class PublicEvent(TypedDict):
     """An event to place. It runs unbroken."""
 
-    id: Id
+    id: Annotated[Id, Field(description="What rows call it.")]
     duration: Duration
     windows: NotRequired[Annotated[list[Span] | None, Field(description="It lies inside one of these.")]]
     audience: NotRequired[Annotated[list[Id] | None, Field(description="Who is invited; by default everyone.")]]
@@ -25,14 +25,14 @@ class PublicEvent(TypedDict):
 class AttendeeTask(Window):
     """Work that may be split at any slot. With no `id` it is known by its index."""
 
-    id: NotRequired[Id | None]
+    id: NotRequired[Annotated[Id | None, Field(description="What plans call it.")]]
 
 
 @with_config(CLOSED)
 class Attendee(TypedDict):
     """A person who may come to events."""
 
-    id: Id
+    id: Annotated[Id, Field(description="What audiences and reports call them.")]
     weight: NotRequired[Annotated[Amount | None, Field(description="What their attendance counts for; by default 1.")]]
     busy: NotRequired[Annotated[list[Span] | None, Field(description="Time for neither events nor tasks.")]]
     tasks: NotRequired[Annotated[list[AttendeeTask] | None, Field(description="Work that can move out of the way.")]]

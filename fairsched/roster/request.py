@@ -1,6 +1,6 @@
 """The request for a roster, and a row of its schedule."""
 
-from typing import Literal, NotRequired
+from typing import Annotated, Literal, NotRequired
 
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
@@ -27,66 +27,78 @@ from fairsched.core.request import Request
 class RosterLimit(TypedDict, total=False):
     """A cap on a person's jobs, or on those with `tag`: in any stretch of length `per`, else in the whole request."""
 
-    tag: Id | None
-    max_jobs: Count | None
-    max_time: Duration | None
-    per: Duration | None
+    tag: Annotated[Id | None, Field(description="Only jobs with this tag count; by default all do.")]
+    max_jobs: Annotated[Count | None, Field(description="The most jobs.")]
+    max_time: Annotated[Duration | None, Field(description="The most working time.")]
+    per: Annotated[Duration | None, Field(description="The length of the stretch in which the jobs start.")]
 
 
 @with_config(CLOSED)
 class RosterRules(TypedDict, total=False):
     """Rules that each person's work has to keep."""
 
-    min_rest: Duration | None
-    max_consecutive_days: Count | None
-    limits: list[RosterLimit] | None
+    min_rest: Annotated[Duration | None, Field(description="From the end of a job to the start of the next.")]
+    max_consecutive_days: Annotated[Count | None, Field(description="Days in a row on which a job starts.")]
+    limits: Annotated[list[RosterLimit] | None, Field(description="Caps on jobs and working time.")]
 
 
 @with_config(CLOSED)
 class RosterHistory(Interval):
     """Work outside this request, before or after it."""
 
-    tags: NotRequired[list[Id] | None]
+    tags: NotRequired[Annotated[list[Id] | None, Field(description="For limits and the tie-break.")]]
 
 
 @with_config(CLOSED)
 class RosterPerson(TypedDict):
-    """Someone who can take jobs.
+    """Someone who can take jobs."""
 
-    `weight` is their entitlement, and `carried` the value they have already received. `carried_tags` counts earlier
-    jobs by tag, besides those in `history`, for the tie-break.
-    """
-
-    id: Id
-    skills: NotRequired[list[Id] | None]
-    unavailable: NotRequired[list[Span] | None]
-    values: NotRequired[dict[Id, Amount] | None]
-    tag_values: NotRequired[dict[Id, Amount] | None]
-    weight: NotRequired[PositiveAmount | None]
-    carried: NotRequired[Amount | None]
-    carried_tags: NotRequired[dict[Id, Amount] | None]
-    history: NotRequired[list[RosterHistory] | None]
-    rules: NotRequired[RosterRules | None]
+    id: Annotated[Id, Field(description="What rows and jobs call them.")]
+    skills: NotRequired[Annotated[list[Id] | None, Field(description="What they are qualified for.")]]
+    unavailable: NotRequired[Annotated[list[Span] | None, Field(description="When they cannot work.")]]
+    values: NotRequired[
+        Annotated[dict[Id, Amount] | None, Field(description="What a job is worth to them, by its id.")]
+    ]
+    tag_values: NotRequired[
+        Annotated[dict[Id, Amount] | None, Field(description="The same by tag; a job's highest counts.")]
+    ]
+    weight: NotRequired[
+        Annotated[PositiveAmount | None, Field(description="Their entitlement; by default 1. It is no cap.")]
+    ]
+    carried: NotRequired[Annotated[Amount | None, Field(description="The value that they have already received.")]]
+    carried_tags: NotRequired[
+        Annotated[dict[Id, Amount] | None, Field(description="Jobs by tag besides `history`, for the tie-break.")]
+    ]
+    history: NotRequired[Annotated[list[RosterHistory] | None, Field(description="Work before or after this request.")]]
+    rules: NotRequired[Annotated[RosterRules | None, Field(description="Replace the shared rules key by key.")]]
 
 
 # `from` is a keyword, so this one cannot be a class.
 RosterJob = TypedDict(
     "RosterJob",
     {
-        "id": Id,
-        "start": NotRequired[Instant | None],
-        "end": NotRequired[Instant | None],
-        "days": NotRequired[list[Weekday] | None],
-        "from": NotRequired[TimeOfDay | None],
-        "to": NotRequired[TimeOfDay | None],
-        "duration": NotRequired[Duration | None],
-        "seats": NotRequired[Count | None],
-        "skills": NotRequired[list[Id] | None],
-        "eligible": NotRequired[list[Id] | None],
-        "tags": NotRequired[list[Id] | None],
-        "value": NotRequired[Amount | None],
-        "required": NotRequired[Flag | None],
-        "pinned": NotRequired[list[Id] | None],
+        "id": Annotated[Id, Field(description="A pattern's repeats get ids like `night@2027-03-08`.")],
+        "start": NotRequired[Annotated[Instant | None, Field(description="The start of its window.")]],
+        "end": NotRequired[Annotated[Instant | None, Field(description="The end of its window.")]],
+        "days": NotRequired[
+            Annotated[list[Weekday] | None, Field(description="A pattern's weekdays; by default all.")]
+        ],
+        "from": NotRequired[Annotated[TimeOfDay | None, Field(description="When a pattern starts each day.")]],
+        "to": NotRequired[Annotated[TimeOfDay | None, Field(description="When it ends, perhaps on the next day.")]],
+        "duration": NotRequired[Annotated[Duration | None, Field(description="By default it fills its window.")]],
+        "seats": NotRequired[Annotated[Count | None, Field(description="How many people it takes; by default 1.")]],
+        "skills": NotRequired[Annotated[list[Id] | None, Field(description="A person needs all of them.")]],
+        "eligible": NotRequired[Annotated[list[Id] | None, Field(description="Who may take it; by default everyone.")]],
+        "tags": NotRequired[
+            Annotated[list[Id] | None, Field(description="For limits, `tag_values` and the tie-break.")]
+        ],
+        "value": NotRequired[
+            Annotated[Amount | None, Field(description="Its worth where a person states none; by default 1.")]
+        ],
+        "required": NotRequired[
+            Annotated[Flag | None, Field(description="If false, it is given out only for its value.")]
+        ],
+        "pinned": NotRequired[Annotated[list[Id] | None, Field(description="Who is on it, whatever the rules say.")]],
     },
 )
 RosterJob.__doc__ = "Unbroken work for `seats` people, from `start` to `end` or on a weekly pattern of `from` and `to`."
@@ -97,10 +109,10 @@ with_config(CLOSED)(RosterJob)
 class RosterPrevious(TypedDict):
     """A seat in an earlier schedule. A job with room to move stays at `start` where it can."""
 
-    id: Id
-    person: Id
-    start: NotRequired[Instant | None]
-    end: NotRequired[Instant | None]
+    id: Annotated[Id, Field(description="The job.")]
+    person: Annotated[Id, Field(description="Who had the seat.")]
+    start: NotRequired[Annotated[Instant | None, Field(description="When it started.")]]
+    end: NotRequired[Annotated[Instant | None, Field(description="When it ended.")]]
 
 
 class RosterRow(TypedDict):
