@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import fairsched
+from benchmarks import instances
 from fairsched.examples import example
 from fairsched.kinds import KIND_NAMES, get_kind
 from fairsched.solving import open_driver
@@ -48,6 +49,13 @@ def test_every_method_meets_a_sample_and_resumes_from_any_round(kind):
     assert untried == []
 
 
+@each_kind
+def test_the_schema_describes_every_field(kind):
+    schema = get_kind(kind).request.model_json_schema()
+    fields = [field for part in (schema, *schema["$defs"].values()) for field in part.get("properties", {}).items()]
+    assert [name for name, field in fields if not field.keys() & {"description", "$ref", "const"}] == []
+
+
 def test_each_kind_has_a_code_stamp_of_its_own():
     assert len({get_kind(kind).code_stamp for kind in KIND_NAMES}) == len(KIND_NAMES)
 
@@ -65,6 +73,17 @@ def test_every_method_starts_again_after_an_upgrade_and_auto_keeps_its_best(kind
             new.advance()
             assert fairsched.check(request, new.result()) == []
             assert method.name != "auto" or new.search.findings.rank >= old.search.findings.rank
+
+
+def test_a_plan_that_has_reached_k_outlives_an_upgrade():
+    request = {**instances.equitable_general(), "k": 17}
+    old, new = open_driver(request), open_driver(request)
+    while old.search.best is None:
+        assert not old.advance(0)
+    new.restore(as_if_by_other_code(old))
+    new.advance(0)
+    assert new.search.findings.rank >= old.search.findings.rank
+    assert fairsched.check(request, new.result()) == []
 
 
 @each_kind

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fairsched.core.arrays import Bools, Ints
+from fairsched.core.arrays import Bools, Ints, ranges
 from fairsched.core.state import plain
 
 
@@ -22,8 +22,7 @@ def distinct(values: Ints) -> Ints:
 def spread(firsts: Ints, lasts: Ints) -> tuple[Ints, Ints]:
     """Every member of the ranges `[first, last)`: the range that it is from, and itself."""
     counts = lasts - firsts
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) + (firsts - running_total(counts)[:-1])[owners]
+    return np.repeat(np.arange(len(counts)), counts), ranges(firsts, counts)
 
 
 def depth(firsts: Ints, lasts: Ints, size: int) -> Ints:

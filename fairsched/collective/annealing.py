@@ -65,7 +65,7 @@ def _ballots(problem: Problem, chosen: Ints) -> Ballots:
     if problem.pairwise:
         first = last = np.ascontiguousarray(problem.ranks[chosen].T).astype(np.float64)
     else:
-        due = problem.derived(due_times)
+        due = due_times(problem)
         last = due.last.take(chosen, axis=1).astype(np.float64)
         first = due.first.take(chosen, axis=1).astype(np.float64) if problem.tied else last
     return Ballots(first, last, problem.sizes, problem.penalty, problem.pairwise)

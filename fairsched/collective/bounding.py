@@ -32,7 +32,7 @@ class Weighted:
 
 def bound_plain_sum(search: CollectiveSearch, _state: None) -> None:
     """A quick bound on the plain sum, and so on the mean, which no maximum or norm goes below."""
-    _bound_at_once(search, search.problem.counts, search.problem.derived(summed), best_order(search))
+    _bound_at_once(search, search.problem.counts, summed(search.problem), best_order(search))
 
 
 def _bound_at_once(search: CollectiveSearch, weights: Ints, folded: Folded, order: Ints) -> None:

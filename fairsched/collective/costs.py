@@ -11,6 +11,7 @@ from fairsched.collective.rules import VOTING_RULES, Penalty
 from fairsched.core.arrays import Floats, Ints
 from fairsched.core.kernels import kernel
 from fairsched.core.kind import Score
+from fairsched.core.memo import once
 
 Numbers = NDArray[Any]
 """Whole numbers of a type from `number_type`."""
@@ -23,6 +24,7 @@ class DueTimes(NamedTuple):
     last: Ints
 
 
+@once
 def due_times(problem: Problem) -> DueTimes:
     """Without ties the two times are the same, and share one table."""
     last = np.empty(problem.ranks.shape[::-1], np.int64)
@@ -49,7 +51,7 @@ def ballot_costs(problem: Problem, order: Ints) -> Floats:
     if problem.pairwise:
         _add_pair_costs(problem.ranks, order, problem.sizes, costs, np.empty(len(order) + 1, np.int32))
     else:
-        _add_delay_costs(*problem.derived(due_times), end_times(problem.sizes, order), problem.penalty, costs)
+        _add_delay_costs(*due_times(problem), end_times(problem.sizes, order), problem.penalty, costs)
     return costs
 
 
@@ -69,7 +71,7 @@ def exact_costs(problem: Problem, order: Ints) -> Numbers:
 
 def delay_costs(problem: Problem, jobs: Numbers, ends: Numbers, numbers: type[Any] = np.float64) -> Numbers:
     """For each of these jobs, at its end, the cost to each ballot."""
-    due, (late, early, power), ends = problem.derived(due_times), problem.penalty, ends[:, None]
+    due, (late, early, power), ends = due_times(problem), problem.penalty, ends[:, None]
     gaps = late * np.maximum(ends - due.last[jobs], 0) + early * np.maximum(due.first[jobs] - ends, 0)
     return np.asarray(gaps.astype(numbers) ** power if power else (gaps > 0).astype(numbers))
 

@@ -9,6 +9,7 @@ from fairsched.collective.majority import support, tally
 from fairsched.collective.problem import Problem
 from fairsched.core.arrays import Floats, Ints
 from fairsched.core.kernels import kernel
+from fairsched.core.memo import once
 
 _USUAL_CELLS = 3_000_000
 _MOST_CELLS = 12_000_000
@@ -24,6 +25,7 @@ class Folded(NamedTuple):
     """The size of a tick, or 0 for a table of pairs. Where it is above 1, jobs may end between two ticks."""
 
 
+@once
 def summed(problem: Problem) -> Folded:
     """The plain sum over all voters."""
     return fold(problem, problem.counts)
@@ -32,7 +34,7 @@ def summed(problem: Problem) -> Folded:
 def fold(problem: Problem, weights: Ints) -> Folded:
     """The sum with a weight for each ballot."""
     if problem.pairwise:
-        ahead = problem.derived(support) if weights is problem.counts else tally(problem.ranks, weights)
+        ahead = support(problem) if weights is problem.counts else tally(problem.ranks, weights)
         return Folded(np.multiply(ahead.T, problem.sizes[:, None], dtype=np.float64, order="C"), problem.sizes, 0)
     tick = tick_size(problem)
     times = np.arange(problem.horizon // tick + 2) * tick
@@ -51,7 +53,7 @@ def curves(problem: Problem, weights: Ints, late_times: Ints, early_times: Ints)
 
     Both lists rise strictly.
     """
-    due, (late, early, power) = problem.derived(due_times), problem.penalty
+    due, (late, early, power) = due_times(problem), problem.penalty
     table = np.zeros((len(late_times), len(problem.jobs)))
     for dues, factor, direction, times in ((due.last, late, 1, late_times), (due.first, early, -1, early_times)):
         if factor:

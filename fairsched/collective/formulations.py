@@ -79,7 +79,7 @@ class Precedences:
         """A decision is two places in the list and the value of their column. Weighty pairs are decided first."""
         doubts, weights = np.minimum(values, 1 - values), np.ones_like(values)
         if self.problem.aggregate == "sum":
-            weights += np.abs(self.costs(self.problem.derived(summed))[0])
+            weights += np.abs(self.costs(summed(self.problem))[0])
         column = np.argmax(doubts * weights * (doubts > _WHOLE))
         pair = [int(self.earlier[column]), int(self.later[column])]
         return [[*pair, 0], [*pair, 1]] if doubts[column] > _WHOLE else []

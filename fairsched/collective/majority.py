@@ -8,11 +8,13 @@ from fairsched.collective.costs import Numbers
 from fairsched.collective.problem import Problem, number_type
 from fairsched.core.arrays import Floats, Ints
 from fairsched.core.kernels import kernel
+from fairsched.core.memo import once
 
 _BALLOTS_AT_ONCE = 256
 """So many bytes add up within 16 bits."""
 
 
+@once
 def support(problem: Problem) -> Ints:
     """For jobs a and b, the number of voters who put a strictly before b."""
     return tally(problem.ranks, problem.counts)
@@ -34,13 +36,14 @@ def tally(ranks: Ranks, counts: Ints) -> Ints:
     return totals
 
 
+@once
 def defeats(problem: Problem) -> Floats:
     """For jobs a and b, by how many voters a falls short of its threshold for going before b, or 0.
 
     The threshold is the share duration(a) / (duration(a) + duration(b)) of the voters who order the pair. A positive
     entry means that the principle demands b before a. An exact tie demands neither.
     """
-    ahead, durations = problem.derived(support), problem.durations
+    ahead, durations = support(problem), problem.durations
     numbers = number_type(problem.voters * int(durations.max(initial=0)), ahead.size)
     lengths, shortfalls = durations.astype(numbers), np.zeros(ahead.shape)
     for first in range(0, len(ahead), 256):
@@ -54,7 +57,7 @@ def defeats(problem: Problem) -> Floats:
 def violations(problem: Problem, order: Ints) -> NDArray[np.bool_]:
     """For jobs a and b, whether a runs first although the principle demands b first."""
     places = np.argsort(order)
-    return (problem.derived(defeats) > 0) & (places[:, None] < places)
+    return (defeats(problem) > 0) & (places[:, None] < places)
 
 
 def guarantee(problem: Problem, order: Ints) -> str | None:

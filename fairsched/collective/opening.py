@@ -16,7 +16,7 @@ def open_search(search: CollectiveSearch) -> None:
     if search.best is not None:
         return
     problem = search.problem
-    mean_due = np.einsum("jb,b->j", problem.derived(due_times).last, problem.counts.astype(np.float64))
+    mean_due = np.einsum("jb,b->j", due_times(problem).last, problem.counts.astype(np.float64))
     offer(search, np.argsort(mean_due, kind="stable"))
     if len(problem.jobs) < 2 or not problem.voters:
         search.prove_optimal()
@@ -30,7 +30,7 @@ def open_and_descend(search: CollectiveSearch) -> None:
     if search.best is None:
         open_search(search)
         if not search.settled:
-            offer(search, descend(search.problem.derived(summed), best_order(search), search.rng, _DESCENT_WORK, 50))
+            offer(search, descend(summed(search.problem), best_order(search), search.rng, _DESCENT_WORK, 50))
 
 
 def _floor(problem: Problem) -> float:
@@ -42,6 +42,6 @@ def _floor(problem: Problem) -> float:
         return 0
     numbers = np.int64 if problem.ceiling < 2**63 else object
     least_ends = sum(np.sort(problem.sizes).cumsum().tolist())
-    firsts, lasts = (times.sum(axis=0, dtype=numbers) for times in problem.derived(due_times))
+    firsts, lasts = (times.sum(axis=0, dtype=numbers) for times in due_times(problem))
     floors = np.maximum(least_ends - lasts, problem.horizon - firsts)
     return total_cost(problem, floors) if problem.aggregate == "sum" else int(floors.max())

@@ -45,7 +45,7 @@ class Part:
 
     def __init__(self, search: CollectiveSearch, parts: Parts, number: int) -> None:
         self.search, self.parts, self.number = search, parts, number
-        self.table = search.problem.derived(summed).table
+        self.table = summed(search.problem).table
         self.cost = _cost(self.table, parts.jobs(number))
 
     def cutoff(self) -> float:
@@ -71,7 +71,7 @@ class Part:
 
 def split(search: CollectiveSearch) -> Parts:
     """Split the best order, and settle the small parts at once. Floats have to hold every sum exactly."""
-    table, best = search.problem.derived(summed).table, best_order(search)
+    table, best = summed(search.problem).table, best_order(search)
     groups, gaps = [best[group] for group in _components((table < table.T)[np.ix_(best, best)])], []
     for number, jobs in enumerate(groups):
         search.check_interrupt()
@@ -86,7 +86,7 @@ def split(search: CollectiveSearch) -> Parts:
 
 
 def _report(search: CollectiveSearch, parts: Parts) -> None:
-    cost = _cost(search.problem.derived(summed).table, parts.order)
+    cost = _cost(summed(search.problem).table, parts.order)
     if cost < best_cost(search):
         offer(search, parts.order.copy())
     prove(search, cost - sum(parts.gaps))

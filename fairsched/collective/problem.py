@@ -1,9 +1,8 @@
 """A request as arrays. A solution is an array of job numbers, in the order in which the jobs run."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,6 @@ from fairsched.core.errors import RequestError, listed, show
 from fairsched.core.ids import Index
 from fairsched.core.limits import enforce
 from fairsched.core.search import Search
-
-T = TypeVar("T")
 
 EXACT_FLOATS = 2**53
 """Floats hold every whole number below this."""
@@ -40,14 +37,8 @@ class Problem:
     rule: Rule
     aggregate: Aggregate
     exponent: float
-    _derived: dict[Any, Any] = field(default_factory=dict)
-
-    def derived(self, derive: Callable[["Problem"], T]) -> T:
-        """`derive(self)`, worked out once, for methods, scores and reports to share."""
-        if derive not in self._derived:
-            self._derived[derive] = derive(self)
-        value: T = self._derived[derive]
-        return value
+    memo: dict[Any, Any] = field(default_factory=dict, init=False)
+    """The tables of `once`."""
 
     @property
     def pairwise(self) -> bool:

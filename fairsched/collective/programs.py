@@ -43,7 +43,7 @@ class Relaxation:
     def __init__(self, search: CollectiveSearch, formulation: Formulation, basis: Basis | None) -> None:
         self.search, self.formulation, self.program = search, formulation, Program()
         self.minimax = search.problem.aggregate == "max"
-        costs, self.constant = formulation.costs(search.problem.derived(summed))
+        costs, self.constant = formulation.costs(summed(search.problem))
         self.scale, self.work = float(np.abs(costs).max()), 0
         self.columns = self.program.add_columns(costs * (not self.minimax), 0, 1).astype(np.int32)
         if self.minimax:

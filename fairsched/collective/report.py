@@ -66,12 +66,12 @@ def _histogram(problem: Problem, costs: Numbers) -> list[Row]:
 def _condorcet(problem: Problem, order: Ints) -> dict[str, Any]:
     """How many pairs run against the principle, and those that miss their threshold by the most voters."""
     cells = np.flatnonzero(violations(problem, order))
-    count, shortfalls = len(cells), problem.derived(defeats).take(cells)
+    count, shortfalls = len(cells), defeats(problem).take(cells)
     if count > _MOST_PAIRS:
         among_worst = shortfalls >= np.partition(shortfalls, -_MOST_PAIRS)[-_MOST_PAIRS]
         cells, shortfalls = cells[among_worst], shortfalls[among_worst]
     worst = [divmod(cell, len(order)) for cell in cells[np.argsort(-shortfalls, kind="stable")[:_MOST_PAIRS]].tolist()]
-    ahead, ids = problem.derived(support), problem.jobs.ids
+    ahead, ids = support(problem), problem.jobs.ids
     pairs = [
         {
             "first": ids[first],

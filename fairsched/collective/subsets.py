@@ -12,6 +12,7 @@ from fairsched.collective.folding import curves, fold
 from fairsched.collective.problem import Problem
 from fairsched.core.arrays import Floats, Int32s, Ints
 from fairsched.core.kernels import kernel
+from fairsched.core.memo import once
 
 MOST_JOBS = 20
 
@@ -28,7 +29,7 @@ def steps_of(problem: Problem, weightings: Sequence[Ints]) -> Steps:
     """The steps for these weights on the ballots."""
     if problem.pairwise:
         return pair_steps(np.stack([fold(problem, weights).table for weights in weightings], axis=-1))
-    times, rows = problem.derived(_set_ends)
+    times, rows = _set_ends(problem)
     if len(weightings) == 1:
         table = curves(problem, weightings[0], times, times)[:, :, None]
     else:
@@ -40,7 +41,7 @@ def steps_of(problem: Problem, weightings: Sequence[Ints]) -> Steps:
 def cells_for_each_sum(problem: Problem) -> int:
     """The floats that one weighted sum takes."""
     job_count = len(problem.jobs)
-    row_count = 4 << job_count // 2 if problem.pairwise else len(problem.derived(_set_ends)[0])
+    row_count = 4 << job_count // 2 if problem.pairwise else len(_set_ends(problem)[0])
     return (1 << job_count) + row_count * job_count
 
 
@@ -96,6 +97,7 @@ def share_explored(path: Ints) -> float:
     return share
 
 
+@once
 def _set_ends(problem: Problem) -> tuple[Ints, Int32s]:
     """The times at which a set can end, and for each set the index of its own."""
     ends = np.zeros(1, np.int64)

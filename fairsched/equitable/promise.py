@@ -31,13 +31,18 @@ def promising(step: Step) -> Step:
 
     def run(search: LevelSearch, state: Any) -> Any:
         if (wanted := search.problem.request.k) is not None:
-            return _pursue(step, search, wanted, state or Pursuit(Findings(search.method)))
+            return _pursue(step, search, wanted, state or _set_out(search))
         try:
             return step(search, state)
         finally:
             _settle(search)
 
     return run
+
+
+def _set_out(search: LevelSearch) -> Pursuit:
+    """A method that starts again after an upgrade goes on from the plan that has reached `k`, if there is one."""
+    return Pursuit(Findings(search.method) if search.best is None else replace(search.findings))
 
 
 def _settle(search: LevelSearch) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fairsched.core.arrays import Bools, Ints
+from fairsched.core.arrays import Bools, Ints, ranges
 from fairsched.core.clock import Clock
 from fairsched.core.errors import Path, RequestError, show
 from fairsched.events.columns import Column, offsets_of, table_of
@@ -35,7 +35,7 @@ class Entries:
         """The entries of these people."""
         counts = self.offsets[people + 1] - self.offsets[people]
         offsets = np.concatenate(([0], counts.cumsum()))
-        chosen = np.arange(offsets[-1]) + (self.offsets[people] - offsets[:-1]).repeat(counts)
+        chosen = ranges(self.offsets[people], counts)
         return Entries(offsets, self.start[chosen], self.end[chosen], self.duration[chosen])
 
     def owners(self) -> Ints:

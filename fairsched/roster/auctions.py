@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsched.core.arrays import Floats, Ints
+from fairsched.core.memo import once
 from fairsched.core.randomness import new_stream
 from fairsched.core.state import plain
 from fairsched.roster.bidding import MOST_GIVEN_UP, Climate, Terms, bid, place_bids
@@ -18,7 +19,7 @@ from fairsched.roster.facts import facts, new_board
 from fairsched.roster.filling import take_what_fits
 from fairsched.roster.greedy import completed
 from fairsched.roster.layout import copy_with
-from fairsched.roster.problem import Problem, once
+from fairsched.roster.problem import Problem
 from fairsched.roster.score import Roster, in_previous, relative_weight
 from fairsched.roster.walks import Aim, choices, welfare_scale
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsched.core.arrays import Bools, Floats, Ints
+from fairsched.core.memo import once
 from fairsched.core.search import Search
 from fairsched.roster.board import ABLE, PINNED
 from fairsched.roster.capacity import most_gain, round_down, value_steps
 from fairsched.roster.facts import facts
-from fairsched.roster.problem import Problem, once
+from fairsched.roster.problem import Problem
 from fairsched.roster.score import Rank, Roster, relative_weight, score, totals
 
 RosterSearch = Search[Problem, Roster]
@@ -183,9 +184,9 @@ def _welfare_bound(problem: Problem, rank: Rank) -> float:
         return 0.0
     total, everyone = _total_value(problem, rank), best_serves_everyone(problem, rank)
     if everyone:
-        if (_levelled, total) not in problem.derived:
-            problem.derived[_levelled, total] = _levelled(problem, total)
-        return float(problem.derived[_levelled, total])
+        if (_levelled, total) not in problem.memo:
+            problem.memo[_levelled, total] = _levelled(problem, total)
+        return float(problem.memo[_levelled, total])
     settled = problem.best_counts or rank[:2] == (most_cover(problem, rank.cover), most_kept(problem))
     return _averaged(problem, total, max(1, rank.served if settled else int((hopes.base > 0).sum())))
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from fairsched.core.arrays import Floats, Ints
+from fairsched.core.memo import once
 from fairsched.roster.board import NEVER
 from fairsched.roster.facts import facts
 from fairsched.roster.packing import best_chain, new_scratch, placements, predecessors
-from fairsched.roster.problem import Problem, once
+from fairsched.roster.problem import Problem
 
 _MOST_STEPS = 20_000_000
 

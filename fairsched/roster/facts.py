@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsched.core.arrays import Bools, Ints
+from fairsched.core.memo import once
 from fairsched.roster.board import ABLE, NEVER, Board, first_start
 from fairsched.roster.filling import rule_out, toggle_seats
 from fairsched.roster.layout import copy_with, lay_out
-from fairsched.roster.problem import Problem, once
+from fairsched.roster.problem import Problem
 from fairsched.roster.record import roster_of
 from fairsched.roster.score import Roster
 

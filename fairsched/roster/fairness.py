@@ -3,9 +3,10 @@
 import numpy as np
 
 from fairsched.core.arrays import Floats
+from fairsched.core.memo import once
 from fairsched.roster.capacity import most_gain, round_down, value_steps
 from fairsched.roster.facts import facts
-from fairsched.roster.problem import Problem, once
+from fairsched.roster.problem import Problem
 from fairsched.roster.score import Roster, totals
 
 

@@ -6,12 +6,12 @@ from datetime import date, datetime, time
 
 import numpy as np
 
-from fairsched.core.arrays import Bools, Floats, Ints
+from fairsched.core.arrays import Bools, Floats, Ints, ranges
 from fairsched.core.clock import Clock
 from fairsched.roster.board import ABLE, CAP, JOB, NEVER, PERSON, PINNED, PREVIOUS, TALLY, Board, Records
 from fairsched.roster.filling import toggle_seats
 from fairsched.roster.problem import Problem
-from fairsched.roster.score import Roster, ranges, relative_weight
+from fairsched.roster.score import Roster, relative_weight
 from fairsched.roster.staff import Worked
 
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsched.core.arrays import Floats, Ints
+from fairsched.core.memo import once
 from fairsched.roster.compiling import entry
 from fairsched.roster.facts import facts
 from fairsched.roster.packing import Placements, Scratch, best_chain, placements, predecessors
-from fairsched.roster.problem import Problem, once
+from fairsched.roster.problem import Problem
 
 
 class Market(NamedTuple):

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from fairsched.core.chain import Step
+from fairsched.core.memo import once
 from fairsched.core.state import plain
 from fairsched.roster.bounds import RosterSearch, best_rank, keepable, most_cover
 from fairsched.roster.facts import facts
-from fairsched.roster.problem import Problem, once
+from fairsched.roster.problem import Problem
 
 
 @plain
@@ -38,9 +39,9 @@ def narrowing(step: Step) -> Step:
 def with_best_counts(search: RosterSearch) -> RosterSearch:
     """The search, knowing that no roster is ahead of its best in cover, then pairs kept, then people served."""
     problem, key = search.problem, (with_best_counts, counts := best_rank(search)[:3])
-    if key not in problem.derived:
-        problem.derived[key] = dataclasses.replace(problem, best_counts=counts)
-    return _working_on(search, problem.derived[key])
+    if key not in problem.memo:
+        problem.memo[key] = dataclasses.replace(problem, best_counts=counts)
+    return _working_on(search, problem.memo[key])
 
 
 def _working_on(search: RosterSearch, problem: Problem) -> RosterSearch:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsched.core.arrays import Floats, Ints
+from fairsched.core.arrays import Floats, Ints, ranges
+from fairsched.core.memo import once
 from fairsched.roster.compiling import entry
 from fairsched.roster.facts import facts
-from fairsched.roster.problem import Problem, once
-from fairsched.roster.score import ranges
+from fairsched.roster.problem import Problem
 
 _MOST_PLACEMENTS = 200_000
 

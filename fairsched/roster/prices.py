@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairsched.core.arrays import Floats, Ints
+from fairsched.core.arrays import Floats, Ints, ranges
 from fairsched.core.state import plain
 from fairsched.roster.bounds import RosterSearch, best_rank, best_serves_everyone, claim, prospects, surplus
 from fairsched.roster.facts import facts, new_board
@@ -18,7 +18,7 @@ from fairsched.roster.greedy import completed
 from fairsched.roster.market import Picks, market_of, new_picks, sweep
 from fairsched.roster.packing import new_scratch, placements
 from fairsched.roster.problem import Problem
-from fairsched.roster.score import Roster, ranges, relative_weight, totals
+from fairsched.roster.score import Roster, relative_weight, totals
 from fairsched.roster.walks import welfare_scale
 
 _STEPS_A_ROUND = 30_000_000

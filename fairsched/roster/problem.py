@@ -1,10 +1,9 @@
 """A roster request as arrays, with jobs in order of release."""
 
-import functools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,6 @@ from fairsched.core.limits import enforce
 from fairsched.roster.jobs import DatedJob, dated_jobs
 from fairsched.roster.request import RosterPerson, RosterRequest
 from fairsched.roster.staff import Person, read_staff
-
-T = TypeVar("T")
 
 _MOST_WARNINGS = 3
 
@@ -58,7 +55,7 @@ class Problem:
     """Where each job stood in the previous schedule, else its release."""
     best_counts: tuple[int, int, int] | None = None
     """The cover, pairs kept and people served of the best roster, once a solver has proven them."""
-    derived: dict[Any, Any] = field(default_factory=dict, init=False)
+    memo: dict[Any, Any] = field(default_factory=dict, init=False)
     """The tables of `once`."""
 
     @property
@@ -70,19 +67,6 @@ class Problem:
         """What each job is worth to the person beside it."""
         values: Floats = self.values[self.taste[people], jobs]
         return values
-
-
-def once(derive: Callable[[Problem], T]) -> Callable[[Problem], T]:
-    """Keep a table with its problem, for the methods and the report to share. Nothing may change the table."""
-
-    @functools.wraps(derive)
-    def derived(problem: Problem) -> T:
-        if derive not in problem.derived:
-            problem.derived[derive] = derive(problem)
-        table: T = problem.derived[derive]
-        return table
-
-    return derived
 
 
 def prepare(request: RosterRequest) -> Problem:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsched.core.arrays import Floats, Ints
+from fairsched.core.arrays import Floats, Ints, ranges
 from fairsched.roster.board import Board
 from fairsched.roster.compiling import inner
-from fairsched.roster.score import Roster, ranges
+from fairsched.roster.score import Roster
 
 
 class Record(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsched.core.arrays import Floats, Ints
+from fairsched.core.arrays import Floats, Ints, ranges
 from fairsched.core.kind import Score
 from fairsched.core.state import plain
 from fairsched.roster.problem import Problem
@@ -52,11 +52,6 @@ def tag_counts(problem: Problem, roster: Roster) -> Ints:
     return np.bincount(cells, minlength=problem.earlier_tags.size).reshape(problem.earlier_tags.shape)
 
 
-def ranges(first: Ints, sizes: Ints) -> Ints:
-    """The ranges that begin at `first` and have these sizes, one after another."""
-    return np.arange(sizes.sum()) + np.repeat(first - np.cumsum(sizes) + sizes, sizes)
-
-
 def in_previous(problem: Problem, roster: Roster) -> Ints:
     """The positions of the roster's seats that `previous` also has."""
     if not len(problem.previous):
@@ -88,6 +83,6 @@ def score(problem: Problem, roster: Roster) -> Score:
 
 
 def relative_weight(problem: Problem) -> Floats:
-    """Weights over the largest, kept far enough from zero to divide by."""
-    weight: Floats = np.maximum(problem.weight / problem.weight.max(initial=1e-308), 1e-100)
+    """Weights over the largest."""
+    weight: Floats = problem.weight / problem.weight.max(initial=0)
     return weight

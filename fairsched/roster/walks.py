@@ -7,12 +7,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fairsched.core.arrays import Floats
+from fairsched.core.memo import once
 from fairsched.core.randomness import new_stream
 from fairsched.core.state import plain
 from fairsched.roster.annealing import Walk, anneal
 from fairsched.roster.bounds import RosterSearch, best_rank, claim, counts_are_best, is_short, prospects, submit
 from fairsched.roster.facts import facts, new_board
-from fairsched.roster.problem import Problem, once
+from fairsched.roster.problem import Problem
 from fairsched.roster.record import new_record, roster_of
 from fairsched.roster.score import Rank, Roster, relative_weight, totals
 

@@ -29,7 +29,7 @@ def step(search: CollectiveSearch, _state: None) -> None:
     if search.settled:
         return
     search.check_interrupt()
-    table = problem.derived(summed).table[:-1]
+    table = summed(problem).table[:-1]
     # A price on each place changes no assignment's rank, and good prices make the augmenting paths short.
     prices = np.rint(time_prices(table, problem.sizes, best_order(search)))
     jobs, places = linear_sum_assignment(table[1:].T + prices)

@@ -22,6 +22,7 @@ from fairsched.collective.problem import CollectiveSearch, Problem
 from fairsched.core.arrays import Ints
 from fairsched.core.chain import Stage, Step, chain
 from fairsched.core.kind import Method
+from fairsched.core.request import AUTO
 
 _FEW_JOBS = 10
 """Up to here an exact method is quicker than a long search and a separate bound."""
@@ -43,7 +44,7 @@ def _stage(method: Method[Problem, Ints], *conditions: Condition, step: Step | N
 
 def _tally_pairs(search: CollectiveSearch, _state: None) -> None:
     """The report needs the pairs. Counting them now keeps that work within the time limit."""
-    search.problem.derived(defeats)
+    defeats(search.problem)
 
 
 def _many_jobs(search: CollectiveSearch) -> bool:
@@ -86,11 +87,11 @@ def _tighter_or_narrow(search: CollectiveSearch) -> bool:
 
 
 METHOD = Method(
-    name="auto",
-    applies_to="every request",
+    name=AUTO,
+    applies_to="any request",
     guarantee="a bound for every cost rule; optimal where a proof ends in time",
     running_time="at most the time limit",
-    source="fairsched",
+    source="ours",
     step=chain(
         *(_stage(rule.METHOD) for rule in (borda, pta_copeland, pta_minimax, pta_ranked_pairs)),
         _stage(shortest_first.METHOD),

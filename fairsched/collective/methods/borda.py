@@ -21,7 +21,7 @@ def step(search: CollectiveSearch, _state: None) -> None:
 
 def _scores(problem: Problem) -> Numbers:
     """Exact where the exponent is a small whole number; else logarithms, which no exponent can overflow."""
-    behind, power = problem.horizon - problem.derived(due_times).last, problem.exponent
+    behind, power = problem.horizon - due_times(problem).last, problem.exponent
     if power.is_integer() and power <= _HIGHEST_EXACT_POWER:
         numbers = number_type(problem.voters * problem.horizon ** int(power), behind.size)
         if numbers is not np.float64:

@@ -112,7 +112,7 @@ METHOD = Method(
     applies_to=f"any cost rule and aggregate, up to {subsets.MOST_JOBS} jobs",
     guarantee="optimal if it finishes",
     running_time="exponential in the jobs",
-    source="fairsched",
+    source="ours",
     step=step,
     refusal=lambda problem: unless_cost_rule(problem) or unless_at_most(subsets.MOST_JOBS, problem),
 )

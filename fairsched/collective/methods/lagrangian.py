@@ -14,6 +14,7 @@ from fairsched.collective.proof import best_order, offer, prove_weighted, weight
 from fairsched.collective.refusals import unless_delay_sum
 from fairsched.collective.timeline import Ascent, Timeline, ascend, begin, timeline
 from fairsched.core.kind import Method
+from fairsched.core.memo import once
 from fairsched.core.state import plain
 
 _NARROWEST = 64
@@ -39,7 +40,7 @@ def step(search: CollectiveSearch, state: Pursuit | None) -> Pursuit | None:
     if search.settled:
         return None
     problem = search.problem
-    line, most = problem.derived(_plain_timeline), weighted_cutoff(search, problem.counts)
+    line, most = _plain_timeline(problem), weighted_cutoff(search, problem.counts)
     state = state or Pursuit(begin(line, best_order(search)), _NARROWEST, -2 * ROUND)
     search.check_interrupt()
     widest = min(_WIDEST, _MOST_SETS // len(problem.jobs))
@@ -52,7 +53,7 @@ def step(search: CollectiveSearch, state: Pursuit | None) -> Pursuit | None:
     outcome = sweep(problem, line, state.ascent, most, state.width, search.check_interrupt)
     if outcome.order is not None:
         offer(search, outcome.order)
-        offer(search, descend(problem.derived(summed), outcome.order, search.rng, ROUND // 10, 100))
+        offer(search, descend(summed(problem), outcome.order, search.rng, ROUND // 10, 100))
     prove_weighted(search, problem.counts, outcome.least)
     if search.settled or outcome.complete:
         return None
@@ -60,8 +61,9 @@ def step(search: CollectiveSearch, state: Pursuit | None) -> Pursuit | None:
     return Pursuit(state.ascent, widest + 1 if too_long else state.width * _WIDENING, state.credit - 8 * outcome.work)
 
 
+@once
 def _plain_timeline(problem: Problem) -> Timeline:
-    return timeline(problem, problem.counts, problem.derived(summed))
+    return timeline(problem, problem.counts, summed(problem))
 
 
 METHOD = Method(
@@ -69,7 +71,7 @@ METHOD = Method(
     applies_to="summed delay rules",
     guarantee="a bound; optimal once a sweep drops nothing",
     running_time="O(jobs * total duration) for each step of the bound; exponential for a proof",
-    source="fairsched, with Barahona and Anbil's volume algorithm",
+    source="ours, with Barahona and Anbil's volume algorithm",
     step=step,
     refusal=unless_delay_sum,
 )

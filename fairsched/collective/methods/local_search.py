@@ -38,9 +38,9 @@ def step(search: CollectiveSearch, walk: Walk | None, patience: int = 0, share: 
         return None if search.settled else Walk(best_order(search), 0, 0)
     problem, walk = search.problem, walk or Walk(best_order(search), 0, 0)
     job_count = len(problem.jobs)
-    if problem.aggregate == "sum" and (problem.derived(summed).tick <= 1 or walk.idle_rounds % 2 == 0):
+    if problem.aggregate == "sum" and (summed(problem).tick <= 1 or walk.idle_rounds % 2 == 0):
         work = min(ROUND, 2000 * job_count**2)
-        order = last = descend(problem.derived(summed), walk.order, search.rng, work, work)
+        order = last = descend(summed(problem), walk.order, search.rng, work, work)
     else:
         work = min(3 * ROUND, 1000 * job_count**4 // 2 + 10 * problem.ranks.size)
         order, last = anneal(problem, walk.order, search.rng, work, best_cost(search))

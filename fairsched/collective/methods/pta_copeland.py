@@ -16,7 +16,7 @@ from fairsched.core.loading import loading
 
 def step(search: CollectiveSearch, _state: None) -> None:
     """The only round."""
-    beats = search.problem.derived(defeats).T > 0
+    beats = defeats(search.problem).T > 0
     order = np.argsort(-beats.sum(axis=1), kind="stable")
     has_ties = np.count_nonzero(beats) < len(order) * (len(order) - 1) // 2
     # Only tied pairs can make the scores miss an order that keeps the principle.

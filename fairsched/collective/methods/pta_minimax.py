@@ -16,7 +16,7 @@ from fairsched.core.kind import Method
 
 def step(search: CollectiveSearch, _state: None) -> None:
     """The only round."""
-    shortfalls = search.problem.derived(defeats)
+    shortfalls = defeats(search.problem)
     order, worst = np.zeros(len(shortfalls), np.int64), np.full(len(shortfalls), len(shortfalls) - 1)
     _take_in_turn(shortfalls, np.argsort(shortfalls, axis=1), worst, np.ones(len(order), np.bool_), order)
     search.conclude(order, guarantee(search.problem, order))

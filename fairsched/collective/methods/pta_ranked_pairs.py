@@ -40,7 +40,7 @@ class LockedPairs:
 
 def step(search: CollectiveSearch, _state: None) -> None:
     """The only round. Equal defeats are taken in the request's order of jobs."""
-    wins = search.problem.derived(defeats).T
+    wins = defeats(search.problem).T
     winners, losers = np.nonzero(wins)
     heaviest_first = np.argsort(-wins[winners, losers], kind="stable")
     locked = LockedPairs(len(wins))

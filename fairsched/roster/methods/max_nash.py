@@ -13,6 +13,7 @@ import numpy as np
 
 from fairsched.core.chain import Stage, chain
 from fairsched.core.kind import Method
+from fairsched.core.memo import once
 from fairsched.core.search import Findings, Search
 from fairsched.core.state import plain
 from fairsched.roster.bounds import RosterSearch, best_rank, claim, counts_are_best, most_cover, most_kept, prospects
@@ -21,7 +22,7 @@ from fairsched.roster.facts import new_board
 from fairsched.roster.fairness import ef1
 from fairsched.roster.greedy import completed
 from fairsched.roster.methods import auto
-from fairsched.roster.problem import Problem, once
+from fairsched.roster.problem import Problem
 from fairsched.roster.proof import PRECISION, Proof, is_provable, prove
 from fairsched.roster.score import Roster, relative_weight
 from fairsched.roster.setting import PAPER, is_paper_model, why_not_unit
@@ -58,6 +59,8 @@ def step(search: RosterSearch, nested: Nested | None) -> Nested | None:
     inner.rng, inner.host, inner.now, inner.deadline = search.rng, search.host, search.now, search.deadline
     if nested:
         inner.findings = nested.findings
+    elif search.best is not None:  # It starts again after an upgrade.
+        inner.offer(search.best)
     try:
         state = _to_the_end(inner, nested and nested.state)
     finally:
