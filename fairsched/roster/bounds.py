@@ -151,7 +151,9 @@ def _levelled(problem: Problem, total: float) -> float:
     hopes = prospects(problem)
     weight, tops = relative_weight(problem)[hopes.servable], (hopes.base + hopes.extra)[hopes.servable]
     best = float(weight @ np.log(tops))
-    if hopes.extra.sum() > total:
+    if not total:
+        best = float(weight @ np.log(hopes.base[hopes.servable]))
+    elif hopes.extra.sum() > total:
         # Any slope gives a bound. The best is the one at which people together ask for just the total.
         low, high = (
             float(np.log(weight).min() - np.log(tops).max() - 1),

@@ -45,6 +45,7 @@ def test_auto_proves_the_optimum_and_breaks_ties_by_tags(rng):
 
 
 @given(seeds)
+@example(Seeded(37310))  # Once cover is proven, no seat of any value is left beside the pins.
 def test_cp_sat_alone_proves_the_optimum_from_the_pins(rng):
     request = full_request(rng)
     best, driver, proof = best_rank(request), open_driver(request), Proof(100)
