@@ -8,7 +8,7 @@ import numpy as np
 from fairsched.core.arrays import Ints
 from fairsched.events.curves import Curve, Shape
 from fairsched.events.packing import refute_alone, repair
-from fairsched.events.placing import complete, free_starts
+from fairsched.events.placing import complete, free_starts, spread_out
 from fairsched.events.problem import Problem
 from fairsched.events.survey import SECOND, EventSearch, held_by, measured, survey, survey_work
 from fairsched.events.timeline import union
@@ -86,7 +86,9 @@ def _offer_whole(search: EventSearch, curves: dict[Shape, Curve]) -> bool:
     if starts is None and search.best is None:
         starts = repair(search, search.problem.fixed)
     if starts is not None:
-        search.offer(measured(search, starts))
+        # Events that may overlap would otherwise all take the one best time.
+        spread = [spread_out(search.problem, curves)] if search.problem.allow_overlap else []
+        search.offer(measured(search, starts, *spread))
     return search.best is not None
 
 

@@ -1,6 +1,7 @@
 """Quick ways from some starts to a whole schedule that keeps the rules."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,11 @@ def free_starts(problem: Problem, event: int, starts: Ints) -> Ints:
     others[event] = False
     taken = starts[others]
     return clear_of(problem.allowed[event], problem.terms[event].duration, taken, taken + problem.durations[others])
+
+
+def kept_apart(problem: Problem) -> Problem:
+    """The same problem with no overlap allowed."""
+    return replace(problem, request=problem.request.model_copy(update={"allow_overlap": False}))
 
 
 def shiftable(problem: Problem) -> bool:
@@ -67,6 +73,19 @@ def complete(problem: Problem, wishes: Ints, curves: Mapping[Shape, Curve]) -> I
     return starts
 
 
+def spread_out(problem: Problem, curves: Mapping[Shape, Curve]) -> Ints:
+    """For events that may overlap: each at its best start that is clear of the others, or failing that at its best."""
+    apart, starts = kept_apart(problem), problem.fixed.copy()
+    for event in sorted(problem.movable, key=lambda event: -problem.terms[event].duration):
+        clear = free_starts(apart, event, starts)
+        starts[event] = _best_start(clear if len(clear) else problem.allowed[event], curves.get(problem.shape(event)))
+    return starts
+
+
+def _best_start(spans: Ints, curve: Curve | None) -> int:
+    return int(spans[0, 0] if curve is None else curve.best(spans)[1])
+
+
 def _fit(problem: Problem, order: list[int], wishes: Ints, curves: Mapping[Shape, Curve]) -> Ints | None:
     starts = np.full(len(wishes), UNPLACED, np.int64)
     for event in order:
@@ -76,6 +95,5 @@ def _fit(problem: Problem, order: list[int], wishes: Ints, curves: Mapping[Shape
         if starts[event] == UNPLACED:
             if not len(spans := free_starts(problem, event, starts)):
                 return None
-            curve = curves.get(problem.shape(event))
-            starts[event] = spans[0, 0] if curve is None else curve.best(spans)[1]
+            starts[event] = _best_start(spans, curves.get(problem.shape(event)))
     return starts

@@ -5,7 +5,7 @@ few of them differ, and Lagrangian relaxation bounds it otherwise.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from fairsched.core.arrays import Floats, Ints
 from fairsched.core.kernels import kernel
 from fairsched.events.opening import Outlook, offer, outlook, prove, sum_of_peaks
-from fairsched.events.placing import free_starts, shiftable
+from fairsched.events.placing import free_starts, kept_apart, shiftable
 from fairsched.events.problem import Problem
 from fairsched.events.survey import EventSearch
 from fairsched.events.timeline import contains, union
@@ -59,10 +59,7 @@ class Grid:
         """For each state and start, the most that those events are worth from that start on."""
         table = np.full((self.everything + 1, len(self.starts) + 1), -np.inf)
         table[0] = 0
-        for state in range(1, len(table)):
-            groups = self.groups_in(state)
-            first = np.max([self.leading(table, state, group) for group in groups], axis=0)
-            table[state, :-1] = np.maximum.accumulate(first[::-1])[::-1]
+        _fill_after(self.values, self.following, np.array(self.strides), np.array(self.sizes), table)
         return table
 
     def leading(self, after: Floats, state: int, group: int) -> Floats:
@@ -74,11 +71,7 @@ class Grid:
         """For each state and start, the most that those events are worth if that start may follow them all."""
         table = np.full((self.everything + 1, len(self.starts)), -np.inf)
         table[0] = 0
-        preceding = [row.searchsorted(np.arange(len(row)), "right") for row in self.following]
-        for state in range(1, len(table)):
-            for group in self.groups_in(state):
-                last = np.maximum.accumulate(self.values[group] + table[state - self.strides[group]])
-                np.maximum(table[state], np.concatenate(([-np.inf], last)).take(preceding[group]), out=table[state])
+        _fill_before(self.values, self.following, np.array(self.strides), np.array(self.sizes), table)
         return table
 
 
@@ -137,7 +130,7 @@ def solve_relaxation(problem: Problem, view: Outlook, reached: float) -> tuple[f
         if len(problem.movable) < len(problem.terms) or not shiftable(problem):
             return view.base + sum_of_peaks(problem, view), None
         # Overlapping gains nothing here, so the limit for events that stay apart holds.
-        problem = replace(problem, request=problem.request.model_copy(update={"allow_overlap": False}))
+        problem = kept_apart(problem)
     unit, states = coarsest_unit(problem, view), state_count(problem)
     count = start_count(problem, unit)
     if states <= MOST_STATES and states * count <= MOST_CELLS:
@@ -177,6 +170,30 @@ def _priced_bound(grid: Grid, reached: float) -> float:
             pace, stalled = pace / 2, 0
         prices = prices + pace * (value - reached) / (surplus**2).sum() * surplus
     return bound
+
+
+@kernel
+def _fill_after(values: Floats, following: Ints, strides: Ints, sizes: Ints, table: Floats) -> None:
+    for state in range(1, len(table)):
+        for group in range(len(sizes)):
+            if state // strides[group] % (sizes[group] + 1):
+                rest, best = state - strides[group], -np.inf
+                for at in range(values.shape[1] - 1, -1, -1):
+                    best = max(best, values[group, at] + table[rest, following[group, at]])
+                    table[state, at] = max(table[state, at], best)
+
+
+@kernel
+def _fill_before(values: Floats, following: Ints, strides: Ints, sizes: Ints, table: Floats) -> None:
+    for state in range(1, len(table)):
+        for group in range(len(sizes)):
+            if state // strides[group] % (sizes[group] + 1):
+                rest, best, earlier = state - strides[group], -np.inf, 0
+                for at in range(values.shape[1]):
+                    while earlier < values.shape[1] and following[group, earlier] <= at:
+                        best = max(best, values[group, earlier] + table[rest, earlier])
+                        earlier += 1
+                    table[state, at] = max(table[state, at], best)
 
 
 @kernel

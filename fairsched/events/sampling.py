@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from fairsched.core.arrays import ranges
 from fairsched.events.annealing import Crowd, Programme
 from fairsched.events.attendance import FIRST_SEGMENT, FIRST_TASK, LAST_SEGMENT, LAST_TASK, PERSON
 from fairsched.events.opening import Outlook
@@ -31,10 +32,10 @@ def stand_in(problem: Problem, view: Outlook, size: int, seed: int) -> tuple[Pro
     sampled = combine(asked, [answer(people, asked)]).curves
     bonuses = [view.curves[shape] - curve for shape, curve in sampled.items()]
     edges = np.cumsum([0, *(len(bonus.starts) for bonus in bonuses)]).tolist()
-    ranges = {shape: edges[at : at + 2] for at, shape in enumerate(sampled)}
+    knots = {shape: edges[at : at + 2] for at, shape in enumerate(sampled)}
     spans = np.cumsum([0, *map(len, problem.allowed)]).tolist()
     events = [
-        (*problem.shape(event), *spans[event : event + 2], *ranges.get(problem.shape(event), (0, 0)))
+        (*problem.shape(event), *spans[event : event + 2], *knots.get(problem.shape(event), (0, 0)))
         for event in range(len(problem.terms))
     ]
     programme = Programme(
@@ -77,7 +78,7 @@ def _in_blocks(people: People) -> People:
     starts, ends, persons = np.array(parts, np.int64).T
     earliest, latest = people.tasks[:, 1].searchsorted((starts, ends), "right")
     owners = np.arange(len(parts)).repeat(latest - earliest)
-    due = people.tasks[np.arange(len(owners)) + (latest - (latest - earliest).cumsum())[owners]]
+    due = people.tasks[ranges(earliest, latest - earliest)]
     inside = due[:, 0] >= starts[owners]
     offsets = len(people.tasks) + owners[inside].searchsorted(np.arange(len(parts) + 1))
     return dataclasses.replace(

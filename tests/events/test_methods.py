@@ -133,6 +133,18 @@ def test_continuous_greedy_escapes_the_trap_that_halves_greedy():
     assert 0 < error < 30
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_the_first_schedule_does_not_stack_events_that_may_overlap(method):
+    request = {
+        "kind": "events",
+        "horizon": {"start": 0, "end": 12},
+        "events": [{"id": str(duration), "duration": duration} for duration in (2, 3, 4)],
+        "people": [{"id": "idle"}],
+        "allow_overlap": True,
+    }
+    assert solved(request, method=method, max_rounds=1)["objective"] == 2 + 3 + 4
+
+
 def test_continuous_greedy_states_its_ratio_only_where_it_holds():
     request = crowded(0)
     request["events"][0]["audience"] = ["0", "1"]
