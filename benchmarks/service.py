@@ -127,17 +127,18 @@ def long_queue():
 
 def shared_rounds():
     request = {**instances.events_campus(40_000, 20), "options": {"method": "greedy", "time_limit": 600}}
-    figures, schedules = [], []
-    for processes in (1, 2):
+    figures, schedules = {1: [], 2: []}, []
+    for processes in (1, 2) * 3:
         with service("worker", "api", concurrency=processes, max_body_bytes=2**27) as cluster:
             result, seconds = timed(lambda: cluster.client.wait(cluster.client.submit(request)))
             run = next(cluster.client.runs())
             rounds = result.stats.seconds - runs.load_history(cluster.store, run.id)[0].seconds
-        figures.append((seconds, (run.finished_at - run.started_at).total_seconds(), rounds))
+        figures[processes].append((seconds, (run.finished_at - run.started_at).total_seconds(), rounds))
         schedules.append(result.schedule)
-    assert schedules[0] == schedules[1]
+    assert all(schedule == schedules[0] for schedule in schedules)
+    medians = [map(statistics.median, zip(*trials, strict=True)) for trials in figures.values()]
     names = ("events for 40,000 people, submit to result", "the same, in the worker", "the same, its rounds alone")
-    for name, one, two in zip(names, *figures, strict=True):
+    for name, one, two in zip(names, *medians, strict=True):
         ours = f"two: {two:.1f} s, {one / two:.2f} times faster"
         yield Row(name, f"one process: {one:.1f} s", ours, "1.6 times", one >= 1.6 * two)
 
