@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsched.core.arrays import Bools, Floats, Ints
+from fairsched.core.arrays import Bools, Floats, Ints, ranges
 from fairsched.core.kernels import kernel
 from fairsched.equitable.plan import Plan, empty_plan
 from fairsched.equitable.problem import Problem
@@ -84,8 +84,8 @@ def deal(problem: Problem, groups: Groups, loadings: Ints) -> Plan:
         served = np.bincount(groups.type_of[plan.machine[day] >= 0], minlength=len(dealt))
         counts = np.minimum(loading[1:], groups.clients - served)
         types = order.repeat(counts[order])
-        turn = np.arange(len(types)) - (counts[order].cumsum() - counts[order]).repeat(counts[order])
-        clients = members[first[types] + (dealt[types] + turn) % groups.clients[types]]
+        turns = ranges(dealt[order], counts[order])
+        clients = members[first[types] + turns % groups.clients[types]]
         lengths = problem.duration[day, clients]
         plan.machine[day, clients], plan.start[day, clients] = machines[lane], lengths.cumsum() - lengths
         dealt += counts

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fairsched.core.arrays import Bools, Ints
+from fairsched.core.arrays import Bools, Ints, ranges
 
 FAR = 2**62
 """Beyond every slot."""
@@ -38,7 +38,7 @@ def intersection(these: Ints, those: Ints) -> Ints:
     first = those[:, 1].searchsorted(these[:, 0], "right")
     counts = those[:, 0].searchsorted(these[:, 1]) - first
     left = these.repeat(counts, axis=0)
-    right = those[np.arange(len(left)) + (first - counts.cumsum() + counts).repeat(counts)]
+    right = those[ranges(first, counts)]
     return paired(np.maximum(left[:, 0], right[:, 0]), np.minimum(left[:, 1], right[:, 1]))
 
 
